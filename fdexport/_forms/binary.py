@@ -1,0 +1,223 @@
+"""The binary model (the paper's BVSC): 0/1 variables and blocks of rows over them.
+
+Variables are numbered from 1. As in DIMACS, the literal ``v`` is variable v and ``-v`` its
+negation. An assignment is a Boolean array in which entry v is variable v; entry 0 is unused.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from enum import Enum
+
+import numpy as np
+
+from fdexport._arrays import NumberArray, exact_array, run_sums, starts_of
+from fdexport._lazy import lazy
+from fdexport._model.logic import RELATIONS
+from fdexport._model.model import Label, Model
+from fdexport._model.terms import Variable
+
+TRUE = 2**31 - 1
+"""The literal that always holds. A `Builder` accepts it and simplifies it away."""
+FALSE = -TRUE
+
+
+class Kind(Enum):
+    """What the rows of a block are."""
+
+    CLAUSE = "clause"
+    """At least one literal holds."""
+    GROUP = "group"
+    """Exactly one literal holds."""
+    ROW = "row"
+    """Any weighted sum compared with a bound."""
+
+
+def truth(literals: NumberArray, assignment: NumberArray) -> NumberArray:
+    """Which of `literals` hold under `assignment`."""
+    return np.asarray(assignment[np.abs(literals)] == (literals > 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Rows ``Σ weight · literal RELATION bound``, end to end in flat arrays.
+
+    Every kind fills every field, so code that ignores `kind` is still right. A row may be
+    empty, and may repeat a variable. The absolute weights of a row sum to less than 2^62.
+    """
+
+    kind: Kind
+    relation: str
+    """ "le", "ge" or "eq"."""
+    literals: NumberArray
+    weights: NumberArray
+    lengths: NumberArray
+    """The number of literals in each row."""
+    bounds: NumberArray
+    origins: NumberArray
+    """For each row, the index in `BinaryModel.labels` of the constraint behind it."""
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    def select(self, chosen: NumberArray) -> "Block":
+        """The rows where the Boolean array `chosen` is true."""
+        inside = np.repeat(chosen, self.lengths)
+        return replace(
+            self,
+            literals=self.literals[inside],
+            weights=self.weights[inside],
+            lengths=self.lengths[chosen],
+            bounds=self.bounds[chosen],
+            origins=self.origins[chosen],
+        )
+
+    def chunks(self, literals: int = 2**17) -> Iterator["Block"]:
+        """Views of consecutive rows with about this many literals each, for streaming."""
+        ends = np.cumsum(self.lengths, dtype=np.int64)
+        row = start = 0
+        while row < len(self):
+            stop = max(int(np.searchsorted(ends, start + literals, side="right")), row + 1)
+            rows, cells = slice(row, stop), slice(start, int(ends[stop - 1]))
+            yield replace(
+                self,
+                literals=self.literals[cells],
+                weights=self.weights[cells],
+                lengths=self.lengths[rows],
+                bounds=self.bounds[rows],
+                origins=self.origins[rows],
+            )
+            row, start = stop, cells.stop
+
+    def over_variables(self) -> "Block":
+        """The same rows with no negative literal and no variable twice in a row."""
+        negative = self.literals < 0
+        variables = np.abs(self.literals)
+        weights = np.where(negative, -self.weights, self.weights)
+        bounds = self.bounds - run_sums(self.weights * negative, self.lengths)
+        lengths = self.lengths
+        keys = np.repeat(np.arange(len(self), dtype=np.int64) << 31, lengths) + variables
+        ranked = np.sort(keys)
+        if (ranked[1:] == ranked[:-1]).any():
+            keys, repeats = np.unique(ranked, return_counts=True)
+            order = np.lexsort((variables, np.repeat(np.arange(len(self)), lengths)))
+            weights = run_sums(weights[order], repeats)
+            variables = (keys & TRUE).astype(np.int32)
+            lengths = np.bincount(keys >> 31, minlength=len(self))
+        return Block(Kind.ROW, self.relation, variables, weights, lengths, bounds, self.origins)
+
+    def satisfied(self, assignment: NumberArray) -> NumberArray:
+        """Which rows hold under `assignment`, in exact integers."""
+        totals = run_sums(self.weights * truth(self.literals, assignment), self.lengths)
+        return np.asarray(RELATIONS[self.relation](totals, self.bounds))
+
+    def rows(self) -> Iterator[tuple[list[int], list[int], int]]:
+        """Each row as lists of literals and weights, and its bound. Easy, but not fast."""
+        literals, weights = self.literals.tolist(), self.weights.tolist()
+        starts = starts_of(self.lengths).tolist()
+        for start, length, bound in zip(
+            starts, self.lengths.tolist(), self.bounds.tolist(), strict=True
+        ):
+            yield literals[start : start + length], weights[start : start + length], bound
+
+
+class Linear:
+    """An integer read from literals: ``offset + Σ weight · literal``, in exact arithmetic.
+
+    `encoding` is a promise about solutions that solvers may exploit: with "value" exactly one
+    literal holds; with "order" each literal implies the one before it and weights are positive.
+    """
+
+    def __init__(
+        self,
+        literals: Sequence[int] | NumberArray,
+        weights: Sequence[int] | NumberArray,
+        offset: int = 0,
+        encoding: str = "",
+    ) -> None:
+        literals = np.asarray(literals, dtype=np.int32)
+        listed = weights.tolist() if isinstance(weights, np.ndarray) else list(map(int, weights))
+        self.magnitude = sum(map(abs, listed))
+        """The sum of the absolute weights."""
+        weights = exact_array(listed, self.magnitude)
+        fixed = np.abs(literals) == TRUE
+        if fixed.any():
+            offset += int(weights[literals == TRUE].sum())
+            encoding = "" if encoding == "value" and TRUE in literals else encoding
+            literals, weights = literals[~fixed], weights[~fixed]
+        self.literals, self.weights, self.offset, self.encoding = (
+            literals,
+            weights,
+            int(offset),
+            encoding,
+        )
+
+    def value(self, assignment: NumberArray) -> int:
+        """The integer under `assignment`."""
+        return self.offset + int(self.weights[truth(self.literals, assignment)].sum())
+
+    def over_variables(self) -> "Linear":
+        """The same integer with positive, distinct, rising literals and no zero weight."""
+        negative = self.literals < 0
+        order = np.argsort(np.abs(self.literals), kind="stable")
+        variables, repeats = np.unique(np.abs(self.literals), return_counts=True)
+        weights = run_sums(np.where(negative, -self.weights, self.weights)[order], repeats)
+        offset = self.offset + int(self.weights[negative].sum())
+        return Linear(variables[weights != 0], weights[weights != 0], offset)
+
+
+@dataclass(frozen=True, eq=False)
+class BinaryModel:
+    """0/1 variables, rows over them, and the way back to the user's variables."""
+
+    size: int
+    """The number of 0/1 variables."""
+    blocks: tuple[Block, ...]
+    labels: tuple[Label, ...] = (Label(),)
+    readouts: dict[Variable, Linear] = field(default_factory=dict)
+    """How to read each declared variable. Its literals are a function of its value."""
+    objective: Linear | None = None
+    maximize: bool = False
+    methods: dict[Label, tuple[str, ...]] = field(default_factory=dict)
+    """How each constraint was encoded, in words."""
+
+    @lazy
+    def projection(self) -> NumberArray:
+        """The 0/1 variables that spell the declared variables."""
+        return np.unique(np.abs(self._flat[0]))
+
+    @lazy
+    def _flat(self) -> tuple[NumberArray, NumberArray, NumberArray, NumberArray]:
+        parts = self.readouts.values()
+        most = max((abs(part.offset) + part.magnitude for part in parts), default=0)
+        return (
+            np.concatenate([np.empty(0, np.int32), *(part.literals for part in parts)]),
+            np.concatenate([exact_array([], most), *(part.weights for part in parts)]),
+            np.array([len(part.literals) for part in parts], dtype=np.int64),
+            exact_array([part.offset for part in parts], most),
+        )
+
+    def decode(self, assignment: NumberArray) -> list[int]:
+        """The value of each declared variable under `assignment`."""
+        literals, weights, lengths, offsets = self._flat
+        return list((run_sums(weights * truth(literals, assignment), lengths) + offsets).tolist())
+
+    def violation(self, assignment: NumberArray) -> str | None:
+        """The first row that `assignment` breaks, or None for a solution."""
+        before = 0
+        for block in self.blocks:
+            for chunk in block.chunks():
+                broken = np.flatnonzero(~chunk.satisfied(assignment))
+                if len(broken):
+                    label = str(self.labels[chunk.origins[broken[0]]])
+                    return f"row {before + broken[0] + 1}" + (f", from {label}" if label else "")
+                before += len(chunk)
+        return None
+
+    def as_model(self) -> Model:
+        """The same solutions as a Model, with an added 0/1 variable for each of this one's."""
+        from fdexport._forms.view import as_model
+
+        return as_model(self)
+
+    def __repr__(self) -> str:
+        return f"<BinaryModel with {self.size} variables and {sum(map(len, self.blocks))} rows>"

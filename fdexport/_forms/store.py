@@ -1,0 +1,238 @@
+"""The storage behind `Builder`: variable numbers, labels and blocks of rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fdexport._arrays import NumberArray, run_sums
+from fdexport._errors import LimitError
+from fdexport._forms.binary import FALSE, TRUE, BinaryModel, Block, Kind
+from fdexport._limits import Limits
+from fdexport._model.model import Label
+
+_FULL_BLOCK = 2**16
+_UNIT_RELATIONS = {Kind.CLAUSE: "ge", Kind.GROUP: "eq"}
+
+
+def _repeated(value: int, count: int, dtype: Any = np.int64) -> NumberArray:
+    """An array of one value that takes no memory."""
+    return np.ndarray((count,), dtype, np.array(value, dtype).tobytes(), strides=(0,))
+
+
+class Store:
+    """Collects rows, simplifies `TRUE` and `FALSE` out of them, and packs them into blocks."""
+
+    def __init__(self, size: int = 0, limits: Limits | None = None) -> None:
+        self.size = size
+        """The number of variables so far."""
+        self.limits = limits or Limits()
+        self._labels: dict[Label, int] = {Label(): 0}
+        self._label, self._origin = Label(), 0
+        self._blocks: list[Block] = []
+        self._literal_count = 0
+        # Clauses that come one at a time wait in plain lists.
+        self._literals: list[int] = []
+        self._lengths: list[int] = []
+        self._origins: list[int] = []
+
+    @property
+    def label(self) -> Label:
+        """The constraint that rows added from now on belong to."""
+        return self._label
+
+    @label.setter
+    def label(self, label: Label) -> None:
+        self._label, self._origin = label, self._labels.setdefault(label, len(self._labels))
+
+    def origins(self, labels: Sequence[Label]) -> NumberArray:
+        """The numbers that stand for `labels` in `Block.origins`."""
+        known = self._labels
+        return np.array([known.setdefault(label, len(known)) for label in labels], dtype=np.int32)
+
+    def reserve(self, literals: int) -> None:
+        """Raise `LimitError` now if this many more literals would pass the limit."""
+        self.limits.check("encoding", self._literal_count + literals)
+
+    def new(self) -> int:
+        """A fresh variable."""
+        self.size += 1
+        return self.size
+
+    def new_array(self, count: int) -> NumberArray:
+        """`count` fresh variables."""
+        self.reserve(count)
+        if self.size + count >= TRUE // 2:
+            raise LimitError("the encoding needs over 2^30 variables", "Use smaller domains.")
+        self.size += count
+        return np.arange(self.size - count + 1, self.size + 1, dtype=np.int32)
+
+    def clause(self, literals: Sequence[int] | NumberArray) -> None:
+        """Require that at least one of `literals` holds."""
+        listed = literals.tolist() if isinstance(literals, np.ndarray) else literals
+        if TRUE in listed:
+            return
+        if FALSE in listed:
+            listed = [literal for literal in listed if literal != FALSE]
+        self._literals += listed
+        self._lengths.append(len(listed))
+        self._origins.append(self._origin)
+        if len(self._literals) > _FULL_BLOCK:
+            self._flush()
+
+    def clauses(
+        self, literals: Any, lengths: NumberArray | None = None, origins: NumberArray | None = None
+    ) -> None:
+        """Many clauses: a matrix with one a row (pad with `FALSE`), or flat with `lengths`."""
+        self._add_unit_rows(Kind.CLAUSE, literals, lengths, origins)
+
+    def clauses_of(self, *columns: Any) -> None:
+        """One clause for each position of these arrays or single literals, which broadcast."""
+        shape = np.broadcast(*columns).shape if len(columns) > 1 else np.shape(columns[0])
+        self.reserve(int(np.prod(shape)) * len(columns))
+        matrix = np.empty((*shape, len(columns)), dtype=np.int32)
+        for at, column in enumerate(columns):
+            matrix[..., at] = column
+        self.clauses(matrix.reshape(-1, len(columns)))
+
+    def exactly_one(
+        self, literals: Any, lengths: NumberArray | None = None, origins: NumberArray | None = None
+    ) -> None:
+        """Require exactly one literal of a list, of each row of a matrix, or of each run."""
+        self._add_unit_rows(Kind.GROUP, literals, lengths, origins)
+
+    def rows(
+        self,
+        literals: Any,
+        weights: Any,
+        relation: str,
+        bounds: Any,
+        lengths: NumberArray | None = None,
+        origins: NumberArray | None = None,
+    ) -> None:
+        """Many rows with small weights, laid out as for `clauses`. Weights and bounds broadcast.
+
+        `relation` is "le", "ge" or "eq".
+        """
+        if relation not in ("le", "ge", "eq"):
+            raise ValueError(f"a row's relation is 'le', 'ge' or 'eq', not {relation!r}")
+        weights = np.broadcast_to(np.asarray(weights, dtype=np.int64), np.shape(literals))
+        literals, lengths = _flat(literals, lengths)
+        bounds = np.broadcast_to(np.asarray(bounds, dtype=np.int64), lengths.shape)
+        origins = _repeated(self._origin, len(lengths), np.int32) if origins is None else origins
+        weights = weights.reshape(-1)
+        self.add_block(Block(Kind.ROW, relation, literals, weights, lengths, bounds, origins))
+
+    def add_block(self, block: Block) -> None:
+        """Add rows in their stored form."""
+        if len(block.literals) and (block.literals.max() == TRUE or block.literals.min() == FALSE):
+            block = _without_constants(block)
+        if len(block):
+            self.reserve(len(block.literals))
+            self._literal_count += len(block.literals)
+            self._blocks.append(block)
+
+    def stamp(
+        self, template: BinaryModel, inputs: NumberArray, origins: NumberArray | None = None
+    ) -> None:
+        """Add a copy of `template` for each row of `inputs`.
+
+        The row's literals take the place of the template's first variables, and each copy gets
+        fresh variables for the rest. This is how a shape is compiled once and used many times.
+        """
+        copies, given = inputs.shape
+        self.reserve(copies * sum(len(block.literals) for block in template.blocks))
+        fresh = self.new_array(copies * (template.size - given)).reshape(
+            copies, template.size - given
+        )
+        # Negative literals index from the end, where the negations lie.
+        named = np.hstack([np.zeros((copies, 1)), inputs, fresh], dtype=np.int32, casting="unsafe")
+        named = np.hstack([named, -named[:, :0:-1]])
+        origins = _repeated(self._origin, copies, np.int32) if origins is None else origins
+        for block in template.blocks:
+            step = max(2**21 // (len(block.literals) + 1), 1)
+            for at in range(0, copies, step):
+                literals = named[at : at + step].take(block.literals, axis=1)
+                lengths = np.tile(block.lengths, len(literals))
+                owners = np.repeat(origins[at : at + step], len(block))
+                if block.kind is Kind.ROW:
+                    weights, bounds = (
+                        np.tile(a, len(literals)) for a in (block.weights, block.bounds)
+                    )
+                    self.rows(literals.ravel(), weights, block.relation, bounds, lengths, owners)
+                else:
+                    self._add_unit_rows(block.kind, literals.ravel(), lengths, owners)
+
+    def _add_unit_rows(
+        self, kind: Kind, literals: Any, lengths: NumberArray | None, origins: NumberArray | None
+    ) -> None:
+        literals, lengths = _flat(literals, lengths)
+        origins = _repeated(self._origin, len(lengths), np.int32) if origins is None else origins
+        self.add_block(_unit_block(kind, literals, lengths, origins))
+
+    def _flush(self) -> None:
+        waiting = [np.array(a, np.int32) for a in (self._literals, self._lengths, self._origins)]
+        self._literals, self._lengths, self._origins = [], [], []
+        self.clauses(*waiting)
+
+    def _packed(self) -> tuple[Block, ...]:
+        """All blocks, with the small ones of each sort joined."""
+        self._flush()
+        packed = []
+        small: dict[tuple[Kind, str], list[Block]] = {}
+        filled: dict[tuple[Kind, str], int] = {}
+        for block in self._blocks:
+            sort = block.kind, block.relation
+            if len(block.literals) > _FULL_BLOCK:
+                packed.append(block)
+                continue
+            small.setdefault(sort, []).append(block)
+            filled[sort] = filled.get(sort, 0) + len(block.literals)
+            if filled[sort] > 8 * _FULL_BLOCK:
+                packed.append(_joined(small.pop(sort)))
+                filled[sort] = 0
+        self._blocks = [*packed, *map(_joined, small.values())]
+        return tuple(self._blocks)
+
+
+def _flat(literals: Any, lengths: NumberArray | None) -> tuple[NumberArray, NumberArray]:
+    literals = np.asarray(literals, dtype=np.int32)
+    if lengths is None:
+        lengths = _repeated(
+            literals.shape[-1], len(literals) if literals.ndim == 2 else 1, np.int32
+        )
+    return literals.reshape(-1), np.asarray(lengths, dtype=np.int32)
+
+
+def _unit_block(
+    kind: Kind, literals: NumberArray, lengths: NumberArray, origins: NumberArray
+) -> Block:
+    weights, bounds = _repeated(1, len(literals)), _repeated(1, len(lengths))
+    return Block(kind, _UNIT_RELATIONS[kind], literals, weights, lengths, bounds, origins)
+
+
+def _without_constants(block: Block) -> Block:
+    true, free = block.literals == TRUE, np.abs(block.literals) != TRUE
+    lengths = run_sums(free, block.lengths).astype(np.int32)
+    if block.kind is Kind.CLAUSE:
+        open_rows = run_sums(true, block.lengths) == 0
+        free &= np.repeat(open_rows, block.lengths)
+        return _unit_block(
+            block.kind, block.literals[free], lengths[open_rows], block.origins[open_rows]
+        )
+    if block.kind is Kind.GROUP and not true.any():
+        return _unit_block(block.kind, block.literals[free], lengths, block.origins)
+    bounds = block.bounds - run_sums(block.weights * true, block.lengths)
+    literals, weights = block.literals[free], block.weights[free]
+    return Block(Kind.ROW, block.relation, literals, weights, lengths, bounds, block.origins)
+
+
+def _joined(blocks: list[Block]) -> Block:
+    def column(name: str) -> NumberArray:
+        return np.concatenate([getattr(block, name) for block in blocks])
+
+    kind, relation = blocks[0].kind, blocks[0].relation
+    literals, lengths, origins = column("literals"), column("lengths"), column("origins")
+    if kind is not Kind.ROW:
+        return _unit_block(kind, literals, lengths, origins)
+    return Block(kind, relation, literals, column("weights"), lengths, column("bounds"), origins)

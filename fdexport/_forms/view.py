@@ -1,0 +1,56 @@
+"""A binary model seen as a Model, so that any transform can follow any other."""
+
+from collections.abc import Iterator
+
+from fdexport._forms.binary import BinaryModel, Kind, Linear
+from fdexport._model.arithmetic import Sum
+from fdexport._model.domain import BOOLEAN, Domain
+from fdexport._model.logic import Compare, Member, Or
+from fdexport._model.model import Label, Model, Objective
+from fdexport._model.naming import unused_prefix
+from fdexport._model.terms import Constant, Constraint, Term, Variable
+
+
+def as_model(binary: BinaryModel) -> Model:
+    """See `BinaryModel.as_model`."""
+    prefix = unused_prefix("b", binary.readouts)
+    bits = [Variable(f"{prefix}[{n}]", BOOLEAN, declared=False) for n in range(binary.size)]
+
+    def total(linear: Linear) -> Term:
+        linear = linear.over_variables()
+        terms = [bits[number - 1] for number in linear.literals.tolist()]
+        return Sum(terms, linear.weights.tolist(), linear.offset)
+
+    def test(literal: int) -> Constraint:
+        return Compare("eq", bits[abs(literal) - 1], Constant(int(literal > 0)))
+
+    def links(variable: Variable, readout: Linear) -> Iterator[Constraint]:
+        if readout.encoding == "value":
+            # One small constraint per value, where a sum would need a state per value.
+            spelled = [readout.offset + weight for weight in readout.weights.tolist()]
+            yield Member(variable, Domain.of(spelled))
+            for literal, value in zip(readout.literals.tolist(), spelled, strict=True):
+                yield Compare("eq", Compare("eq", variable, Constant(value)), test(literal))
+        elif variable.symbols is None:
+            yield Compare("eq", total(readout), variable)
+        else:
+            yield Member(total(readout), variable.domain)
+            for code in map(Constant, variable.domain):
+                yield Compare(
+                    "eq", Compare("eq", variable, code), Compare("eq", total(readout), code)
+                )
+
+    def labelled() -> Iterator[tuple[Constraint, Label]]:
+        for block in binary.blocks:
+            for (literals, weights, bound), origin in zip(block.rows(), block.origins, strict=True):
+                if block.kind is Kind.CLAUSE:
+                    yield Or(map(test, literals)), binary.labels[origin]
+                else:
+                    row = Compare(block.relation, total(Linear(literals, weights)), Constant(bound))
+                    yield row, binary.labels[origin]
+        for variable, readout in binary.readouts.items():
+            for link in links(variable, readout):
+                yield link, Label(f"the domain of {variable.name}")
+
+    objective = Objective(total(binary.objective), binary.maximize) if binary.objective else None
+    return Model().derive(labelled(), objective, [*binary.readouts, *bits])

@@ -1,0 +1,27 @@
+"""Size limits, checked before memory is spent."""
+
+from dataclasses import dataclass, field
+
+from fdexport._errors import LimitError
+
+
+@dataclass(frozen=True)
+class Limits:
+    """How large a model and its encoding may be. ``-O limits.NAME=N`` sets each."""
+
+    file_bytes: int = field(default=2**28, metadata={"help": "bytes in a decompressed file"})
+    nesting: int = field(default=200, metadata={"help": "levels of nesting"})
+    variables: int = field(default=2_000_000, metadata={"help": "variables or list items"})
+    integer_bits: int = field(default=256, metadata={"help": "bits in an integer"})
+    encoding: int = field(default=200_000_000, metadata={"help": "literals in an encoding"})
+
+    def check(self, name: str, amount: int) -> None:
+        """Raise `LimitError` if `amount` is past the limit called `name`."""
+        limit = getattr(self, name)
+        if amount > limit:
+            unit = self.__dataclass_fields__[name].metadata["help"]
+            shown = f"{amount:,}" if amount < 10**30 else "over 10^30"
+            raise LimitError(
+                f"{shown} {unit} would pass the limit of {limit:,}",
+                f"Raise it with -O limits.{name}=N.",
+            )

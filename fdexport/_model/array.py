@@ -1,0 +1,81 @@
+"""Arrays of terms that index, slice and broadcast as NumPy's do."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from fdexport._errors import InputError
+from fdexport._model import operators
+from fdexport._model.arithmetic import Element
+from fdexport._model.terms import Constant, Term
+
+
+def _comparing(relation: str) -> Any:
+    return lambda self, other: cellwise(partial(operators.comparison, relation), self, other)
+
+
+class Array(np.ndarray[Any, np.dtype[np.object_]]):
+    """A NumPy array of terms. An index may itself be a term; comparisons give constraints."""
+
+    def __getitem__(self, index: Any) -> Any:
+        parts = index if isinstance(index, tuple) else (index,)
+        if not any(isinstance(part, Term) for part in parts):
+            return super().__getitem__(index)
+        if len(parts) > self.ndim or not all(
+            isinstance(p, Term | slice | int | np.integer) for p in parts
+        ):
+            raise InputError(
+                f"an array of shape {self.shape} cannot take the index {index!r:.60}",
+                "Beside a variable, give one integer, slice or term per axis.",
+            )
+        kept = [part for part in parts if isinstance(part, Term | slice)]
+        axes = [axis for axis, part in enumerate(kept) if isinstance(part, Term)]
+        indices = operators.as_numbers(kept[axis] for axis in axes)
+        cut = np.asarray(self)[tuple(slice(None) if isinstance(p, Term) else p for p in parts)]
+        cut = np.moveaxis(cut, axes, range(-len(axes), 0))
+        picked = np.empty(cut.shape[: -len(axes)], dtype=object)
+        for position in np.ndindex(picked.shape):
+            cells = operators.as_comparable(cut[position])
+            picked[position] = Element(indices, cells, cut.shape[-len(axes) :])
+        return picked.view(Array) if picked.ndim else picked[()]
+
+    def __array_wrap__(self, result: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return result.view(Array) if result.ndim else result[()]
+
+    def __repr__(self) -> str:
+        return np.array2string(np.asarray(self), separator=", ")
+
+    __str__ = __repr__
+    __eq__ = _comparing("eq")
+    __ne__ = _comparing("ne")
+    __lt__ = _comparing("lt")
+    __le__ = _comparing("le")
+    __gt__ = _comparing("gt")
+    __ge__ = _comparing("ge")
+    __array_priority__ = 100.0
+
+
+def cellwise(build: Callable[[Any, Any], Term], left: Any, right: Any) -> Any:
+    """`build` on each pair of cells, with NumPy's broadcasting."""
+    sides = [np.asarray(side, dtype=object) for side in (left, right)]
+    try:
+        np.broadcast_shapes(sides[0].shape, sides[1].shape)
+    except ValueError:
+        raise InputError(
+            f"arrays of shapes {sides[0].shape} and {sides[1].shape} do not fit together",
+            "Give them the same shape.",
+        ) from None
+    result = np.frompyfunc(build, 2, 1)(*sides)
+    return result.view(Array) if isinstance(result, np.ndarray) else result
+
+
+def array(items: Any) -> Array:
+    """An array of terms from nested lists of terms or integers, so that a variable can index it."""
+    cells = np.array(items if isinstance(items, np.ndarray) else list(items), dtype=object)
+    for position, item in np.ndenumerate(cells):
+        if isinstance(item, list | tuple | np.ndarray):
+            raise InputError("the rows of an array differ in length", "Pad them to one length.")
+        cells[position] = item if isinstance(item, Term) else Constant(operators.as_integer(item))
+    return cells.view(Array)

@@ -1,0 +1,131 @@
+"""The DSL's functions that give a term or combine constraints."""
+
+from collections.abc import Sized
+from typing import Any
+
+from fdexport._errors import InputError
+from fdexport._model import operators as op
+from fdexport._model.arithmetic import (
+    Element,
+    Maximum,
+    Minimum,
+    NValues,
+    Quotient,
+    Remainder,
+    Sum,
+)
+from fdexport._model.array import array
+from fdexport._model.domain import Domain
+from fdexport._model.logic import And, Compare, Member, Or
+from fdexport._model.terms import Constant, Constraint, Term
+
+
+def same_length(**lists: Sized) -> None:
+    """Refuse lists that should pair up but differ in length."""
+    if len({len(items) for items in lists.values()}) > 1:
+        found = ", ".join(f"{len(items)} {name}" for name, items in lists.items())
+        raise InputError(f"the lists differ in length: {found}", "Give one entry each per item.")
+
+
+def codes(values: Any, terms: tuple[Term, ...]) -> list[int]:
+    """Integers or names as values of `terms`."""
+    model = next((term for term in terms if term.symbols), Constant(0))
+    return [op.as_code(value, model) for value in op.leaves(values)]
+
+
+def all_of(*constraints: Any) -> Constraint:
+    """Every one of `constraints` holds."""
+    return And(map(op.as_constraint, op.leaves(constraints)))
+
+
+def any_of(*constraints: Any) -> Constraint:
+    """At least one of `constraints` holds."""
+    return Or(map(op.as_constraint, op.leaves(constraints)))
+
+
+def scalar(terms: Any, coefficients: Any) -> Term:
+    """The sum of each term times its coefficient, which may be a term too."""
+    terms, coefficients = op.as_numbers(terms), op.as_numbers(coefficients)
+    same_length(terms=terms, coefficients=coefficients)
+    pairs = [
+        (term, weight.value) if type(weight) is Constant else (op.multiply(term, weight), 1)
+        for term, weight in zip(terms, coefficients, strict=True)
+    ]
+    return Sum([term for term, _ in pairs], [weight for _, weight in pairs])
+
+
+def _at_least_one(terms: Any, function: str) -> tuple[Term, ...]:
+    if operands := op.as_numbers(terms):
+        return operands
+    raise InputError(f"an empty list has no {function}", "Give at least one term.")
+
+
+def minimum(*terms: Any) -> Term:
+    """The least of `terms`."""
+    return Minimum(*_at_least_one(terms, "minimum"))
+
+
+def maximum(*terms: Any) -> Term:
+    """The greatest of `terms`."""
+    return Maximum(*_at_least_one(terms, "maximum"))
+
+
+def div(dividend: Any, divisor: Any) -> Term:
+    """Division that rounds towards zero, as XCSP3's does. ``//`` rounds down."""
+    return Quotient(op.as_number(dividend), op.as_number(divisor), floor=False)
+
+
+def mod(dividend: Any, divisor: Any) -> Term:
+    """The remainder of `div`, with the sign of the dividend. ``%`` has that of the divisor."""
+    return Remainder(op.as_number(dividend), op.as_number(divisor), floor=False)
+
+
+def if_then_else(condition: Any, then: Any, otherwise: Any) -> Term:
+    """`then` where `condition` holds, else `otherwise`. Only the chosen one must be defined."""
+    return Element([op.as_constraint(condition)], op.as_comparable([otherwise, then]), (2,))
+
+
+def element(items: Any, *indices: Any) -> Term:
+    """``items[indices]``, counted from 0; undefined where an index is out of range."""
+    cells = array(items)
+    if cells.ndim != len(indices):
+        raise InputError(
+            f"an array with {cells.ndim} axes got {len(indices)} indices", "Give one per axis."
+        )
+    return Element(op.as_numbers(indices), op.as_comparable(cells), cells.shape)
+
+
+def occurrences(terms: Any, values: Any) -> Term:
+    """How many of `terms` take one of `values`: a value or term, or a list of them."""
+    items = list(op.leaves(terms))
+    both = op.as_comparable([items, values])
+    counted, wanted = both[: len(items)], both[len(items) :]
+    tests: list[Term]
+    if len(wanted) == 1:
+        tests = [Compare("eq", term, wanted[0]) for term in counted]
+    elif all(type(value) is Constant for value in wanted):
+        allowed = Domain.of(map(op.as_integer, wanted))
+        tests = [Member(term, allowed) for term in counted]
+    else:
+        tests = [Or(Compare("eq", term, value) for value in wanted) for term in counted]
+    # An undefined operand leaves the count undefined.
+    partial = [term for term in both if term.partial]
+    return Sum(tests + partial, [1] * len(tests) + [0] * len(partial))
+
+
+def n_values(terms: Any, ignore: Any = ()) -> Term:
+    """How many distinct values `terms` take, not counting those in `ignore`."""
+    terms = op.as_comparable(terms)
+    return NValues(terms, codes(ignore, terms))
+
+
+def lexicographic(terms: Any) -> Term:
+    """One objective that ranks by the first term, breaks ties by the second, and so on.
+
+    Each term is weighted by the product of the ranges of the terms after it.
+    """
+    terms = _at_least_one(terms, "lexicographic order")
+    weights = [1]
+    for term in reversed(terms[1:]):
+        weights.append(weights[-1] * (term.domain.high - term.domain.low + 1))
+    return Sum(terms, reversed(weights))

@@ -1,0 +1,202 @@
+"""The Model: variables, labelled constraints and an optional objective."""
+
+import math
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fdexport._errors import Error, InputError
+from fdexport._limits import Limits
+from fdexport._model.array import Array
+from fdexport._model.domain import BOOLEAN, Domain
+from fdexport._model.logic import Compare
+from fdexport._model.operators import as_constraint, as_integer, as_number, leaves
+from fdexport._model.terms import Assignment, Constraint, Term, Variable
+from fdexport._model.validation import validate
+
+
+class Label(NamedTuple):
+    """What the user calls a constraint: its name, if it has one, and its place in the source."""
+
+    name: str = ""
+    place: str = ""
+
+    def __str__(self) -> str:
+        return (
+            f"{self.name} ({self.place})" if self.name and self.place else self.name or self.place
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """A term to make as small, or with `maximize` as large, as possible."""
+
+    term: Term
+    maximize: bool
+
+
+class Model:
+    """A constraint model. Build it with these methods; transforms never change one in place."""
+
+    def __init__(self, limits: Limits | None = None) -> None:
+        self.limits = limits or Limits()
+        self.variables: list[Variable] = []
+        self.constraints: list[Constraint] = []
+        self.labels: list[Label] = []
+        self.objective: Objective | None = None
+        self._by_name: dict[str, Variable] = {}
+        self._symbols: dict[str, int] = {}
+
+    @property
+    def declared(self) -> list[Variable]:
+        """The user's variables, without those that transforms added."""
+        return [variable for variable in self.variables if variable.declared]
+
+    def labelled(self) -> Iterator[tuple[Constraint, Label]]:
+        """Each constraint with its label."""
+        return zip(self.constraints, self.labels, strict=True)
+
+    def int_var(self, name: str, domain: Iterable[int] | Iterable[str]) -> Variable:
+        """Declare a variable that takes one of the integers, or one of the names, in `domain`."""
+        return self._declare(name, *self._read_domain(name, domain))
+
+    def bool_var(self, name: str) -> Variable:
+        """Declare a variable that is 0 or 1, and can stand as a constraint."""
+        return self._declare(name, BOOLEAN, False)
+
+    def int_array(
+        self, name: str, shape: int | Sequence[int], domain: Iterable[int] | Iterable[str]
+    ) -> Array:
+        """Declare an array of variables, named ``name[i][j]``, that share a domain."""
+        lengths = [as_integer(length) for length in leaves(shape)]
+        if not lengths or min(lengths) < 0:
+            raise InputError(
+                f"'{name}' cannot have the shape {shape}", "Give lengths of 0 or more."
+            )
+        try:
+            self.limits.check("variables", len(self.variables) + math.prod(lengths))
+        except Error as error:
+            raise error.at(f"array '{name}'") from None
+        values, symbolic = self._read_domain(name, domain)
+        cells = np.empty(math.prod(lengths), dtype=object)
+        suffixes = product(*([f"[{i}]" for i in range(length)] for length in lengths))
+        for position, suffix in enumerate(suffixes if cells.size else ()):
+            cells[position] = self._declare(name + "".join(suffix), values, symbolic)
+        return cells.reshape(lengths).view(Array)
+
+    def bool_array(self, name: str, shape: int | Sequence[int]) -> Array:
+        """Declare an array of 0/1 variables."""
+        return self.int_array(name, shape, BOOLEAN)
+
+    def add(self, *constraints: Any, name: str = "", place: str | None = None) -> None:
+        """Require constraints, given one by one or in lists, arrays and generators.
+
+        `name` and `place` label them in messages. The place is by default the caller's line.
+        """
+        label = Label(str(name), _caller() if place is None else place)
+        added = [as_constraint(item) for item in leaves(constraints)]
+        for constraint in added:
+            self._validate(constraint, label)
+        self.constraints += added
+        self.labels += [label] * len(added)
+
+    def minimize(self, term: Any) -> None:
+        """Ask for a solution in which `term` is least."""
+        self._aim(as_number(term), False, Label("objective", _caller()))
+
+    def maximize(self, term: Any) -> None:
+        """Ask for a solution in which `term` is greatest."""
+        self._aim(as_number(term), True, Label("objective", _caller()))
+
+    def derive(
+        self,
+        labelled: Iterable[tuple[Constraint, Label]],
+        objective: Objective | None,
+        variables: Iterable[Variable] | None = None,
+    ) -> "Model":
+        """A new model with these parts, and by default the same variables. For transforms."""
+        model = Model(self.limits)
+        model.variables = list(self.variables if variables is None else variables)
+        model._by_name = {variable.name: variable for variable in model.variables}
+        model._symbols = self._symbols
+        for constraint, label in labelled:
+            model.constraints.append(constraint)
+            model.labels.append(label)
+        model.objective = objective
+        return model
+
+    def violation(self, assignment: Assignment) -> str | None:
+        """The first domain or constraint that `assignment` breaks, or None for a solution."""
+        for variable in self.variables:
+            if assignment[variable] not in variable.domain:
+                return f"the domain of {variable.name}"
+        for constraint, label in self.labelled():
+            if not constraint.evaluate(assignment):
+                return f"the constraint {label}"
+        return None
+
+    def __repr__(self) -> str:
+        from fdexport._model.spelling import summary
+
+        return summary(self)
+
+    def _aim(self, term: Term, maximize: bool, label: Label) -> None:
+        if self.objective is not None:
+            raise InputError(
+                "the model has an objective already", "Combine several with fd.lexicographic."
+            )
+        self._validate(term, label)
+        if term.partial:
+            # An assignment that has no objective value cannot be ranked, so it is no solution.
+            self.add(Compare("eq", term, term), name="the objective is defined", place=label.place)
+        self.objective = Objective(term, maximize)
+
+    def _validate(self, term: Term, label: Label) -> None:
+        try:
+            validate(term, self._by_name, self.limits)
+        except Error as error:
+            raise error.at(label) from None
+
+    def _declare(self, name: str, domain: Domain, symbolic: bool) -> Variable:
+        if not isinstance(name, str) or not name:
+            raise InputError(f"{name!r:.60} is no name for a variable", "Give a non-empty string.")
+        if name in self._by_name:
+            raise InputError(f"the variable '{name}' is declared twice", "Rename one of them.")
+        self.limits.check("variables", len(self.variables) + 1)
+        variable = Variable(name, domain, self._symbols if symbolic else None)
+        self.variables.append(variable)
+        self._by_name[name] = variable
+        return variable
+
+    def _read_domain(self, name: str, values: Any) -> tuple[Domain, bool]:
+        symbolic = False
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError(
+                f"the domain of '{name}' is {values!r:.60}, not a collection of values",
+                "Give a range or a list, such as range(1, 10) or ['red', 'green'].",
+            )
+        if isinstance(values, Domain):
+            domain = values
+        elif isinstance(values, range) and abs(values.step) == 1:
+            domain = Domain.of(values)
+        else:
+            listed = list(islice(values, self.limits.variables + 1))
+            self.limits.check("variables", len(listed))
+            symbolic = bool(listed) and all(isinstance(value, str) for value in listed)
+            if symbolic:
+                names = sorted(listed) if isinstance(values, set | frozenset) else listed
+                listed = [self._symbols.setdefault(str(n), len(self._symbols)) for n in names]
+            domain = Domain.of(map(as_integer, listed))
+        if not domain:
+            raise InputError(f"the domain of '{name}' is empty", "Give it at least one value.")
+        self.limits.check("integer_bits", domain.magnitude.bit_length())
+        return domain, symbolic
+
+
+def _caller() -> str:
+    frame = sys._getframe(2)
+    return f"{frame.f_code.co_filename}:{frame.f_lineno}"

@@ -1,0 +1,192 @@
+"""What Python's operators build, and the checks on whatever users pass to them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from fdexport._errors import InputError, suggest
+from fdexport._model.arithmetic import Absolute, Power, Product, Quotient, Remainder, Sum
+from fdexport._model.domain import Domain
+from fdexport._model.logic import And, Compare, Member, Not, Or, Xor
+from fdexport._model.terms import Constant, Constraint, Term
+
+_Built = TypeVar("_Built", bound=Term)
+
+
+def as_integer(value: Any) -> int:
+    """A plain integer from a Python or NumPy number that is whole."""
+    if isinstance(value, int | np.integer | np.bool_):
+        return int(value)
+    if type(value) is Constant:
+        return value.value
+    if (
+        isinstance(value, float | np.floating)
+        and float(value).is_integer()
+        and abs(float(value)) < 2**53
+    ):
+        return int(value)
+    raise InputError(
+        f"{value!r:.60} is not an integer", "Use whole numbers; scale fractions to make them whole."
+    )
+
+
+def as_code(value: Any, term: Term) -> int:
+    """The integer that stands for `value`, an integer or a name, as a value of `term`."""
+    if term.symbols is None:
+        return as_integer(value)
+    if not isinstance(value, str) or value not in term.symbols:
+        raise InputError(f"{value!r:.60} is not a name in any domain", suggest(value, term.symbols))
+    return term.symbols[value]
+
+
+def as_term(value: Any) -> Term:
+    """A term from a term or a number."""
+    return value if isinstance(value, Term) else Constant(as_integer(value))
+
+
+def leaves(nested: Any) -> Iterator[Any]:
+    """The items of nested lists, arrays and generators."""
+    if isinstance(nested, np.ndarray):
+        nested = nested.flat
+    elif isinstance(nested, Term | str | bytes) or not isinstance(nested, Iterable):
+        nested = [nested]
+    for item in nested:
+        if isinstance(item, Term | int | str | bytes) or not isinstance(item, Iterable):
+            yield item
+        else:
+            yield from leaves(item)
+
+
+def as_terms(nested: Any) -> tuple[Term, ...]:
+    """The terms in nested lists, arrays and generators."""
+    return tuple(map(as_term, leaves(nested)))
+
+
+def as_number(value: Any) -> Term:
+    """A term that arithmetic can use."""
+    term = as_term(value)
+    if term.symbols is not None:
+        raise InputError(
+            f"{term!r:.60} takes names, which have no order and no arithmetic",
+            "Compare it with == or !=, or give it an integer domain.",
+        )
+    return term
+
+
+def as_numbers(nested: Any) -> tuple[Term, ...]:
+    """The terms in nested lists, all fit for arithmetic."""
+    return tuple(map(as_number, leaves(nested)))
+
+
+def as_comparable(nested: Any) -> tuple[Term, ...]:
+    """The terms in nested lists: all integer, or else all symbolic with names allowed."""
+    items = list(leaves(nested))
+    model = next((item for item in items if getattr(item, "symbols", None)), None)
+    if model is None:
+        return tuple(map(as_term, items))
+    for item in items:
+        if isinstance(item, Term) and item.symbols is None:
+            raise InputError(
+                f"{model!r:.60} takes names but {item!r:.60} takes integers",
+                "Compare names with names.",
+            )
+    return tuple(
+        item if isinstance(item, Term) else Constant(as_code(item, model)) for item in items
+    )
+
+
+def as_constraint(value: Any) -> Constraint:
+    """A constraint from a constraint, a truth value or a 0/1 term."""
+    if isinstance(value, Constraint):
+        return value
+    if isinstance(value, Term | int | np.integer | np.bool_):
+        term = as_number(value)
+        if term.domain.low >= 0 and term.domain.high <= 1:
+            if type(term) is Constant:
+                return And([]) if term.value else Or([])
+            return Compare("ne", term, Constant(0))
+    raise InputError(
+        f"{value!r:.60} is neither a constraint nor a 0/1 term",
+        "Compare it with something, and put comparisons in brackets: (x == 1) | (y < 2).",
+    )
+
+
+def apply(build: Callable[[Any, Any], _Built], left: Any, right: Any) -> _Built:
+    """`build` on two operands, cell by cell where one is an array."""
+    if isinstance(left, np.ndarray) or isinstance(right, np.ndarray):
+        from fdexport._model.array import cellwise
+
+        return cast(_Built, cellwise(build, left, right))
+    return build(left, right)
+
+
+def add(left: Any, right: Any) -> Term:
+    return Sum._join(as_number(left), as_number(right))
+
+
+def subtract(left: Any, right: Any) -> Term:
+    return add(left, multiply(-1, right))
+
+
+def multiply(left: Any, right: Any) -> Term:
+    left, right = as_number(left), as_number(right)
+    if type(left) is Constant:
+        return Sum([right], [left.value])
+    if type(right) is Constant:
+        return Sum([left], [right.value])
+    return Product(*(left.scope if type(left) is Product else [left]), right)
+
+
+def divide(left: Any, right: Any) -> Term:
+    return Quotient(as_number(left), as_number(right), floor=True)
+
+
+def modulo(left: Any, right: Any) -> Term:
+    return Remainder(as_number(left), as_number(right), floor=True)
+
+
+def power(left: Any, right: Any) -> Term:
+    return Power(as_number(left), as_number(right))
+
+
+def absolute(term: Any) -> Term:
+    return Absolute(as_number(term))
+
+
+def comparison(relation: str, left: Any, right: Any) -> Constraint:
+    def build(first: Any, second: Any) -> Constraint:
+        named = getattr(first, "symbols", None) or getattr(second, "symbols", None)
+        if named and relation in ("eq", "ne"):
+            return Compare(relation, *as_comparable([first, second]))
+        return Compare(relation, as_number(first), as_number(second))
+
+    return apply(build, left, right)
+
+
+def member(term: Term, values: Iterable[Any]) -> Constraint:
+    if term.symbols is None and isinstance(values, Domain | range):
+        return Member(term, values if isinstance(values, Domain) else Domain.of(values))
+    return Member(term, Domain.of(as_code(value, term) for value in leaves(values)))
+
+
+def both(left: Any, right: Any) -> Constraint:
+    return And._join(as_constraint(left), as_constraint(right))
+
+
+def either(left: Any, right: Any) -> Constraint:
+    return Or._join(as_constraint(left), as_constraint(right))
+
+
+def differ(left: Any, right: Any) -> Constraint:
+    return Xor._join(as_constraint(left), as_constraint(right))
+
+
+def negate(constraint: Any) -> Constraint:
+    constraint = as_constraint(constraint)
+    return constraint.scope[0] if type(constraint) is Not else Not(constraint)
+
+
+def implies(condition: Any, consequence: Any) -> Constraint:
+    parts = [as_constraint(part) for part in leaves(consequence)]
+    return either(negate(condition), parts[0] if len(parts) == 1 else And(parts))

@@ -1,0 +1,241 @@
+"""Terms and models spelled in the DSL: for reading, and for running a failing example again."""
+
+import keyword
+from collections.abc import Callable, Iterable
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fdexport._model import arithmetic as a
+from fdexport._model import globals as g
+from fdexport._model.logic import And, Compare, Member, Not, Or, Xor
+from fdexport._model.relations import STAR, Predicate, Regular, Table
+from fdexport._model.terms import Constant, Term, Variable, shown_value
+
+if TYPE_CHECKING:
+    from fdexport._model.model import Model
+
+_SIGNS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
+_CONNECTIVES: dict[type, str] = {And: " & ", Or: " | ", Xor: " ^ "}
+_SHOWN_LINES = 20
+
+
+def spell(term: Term, name: Callable[[Variable], str] = lambda variable: variable.name) -> str:
+    """The Python expression that builds `term`."""
+    return _Speller(name).bare(term)
+
+
+def summary(model: "Model") -> str:
+    """A model's size and its first few lines."""
+    lines = [f"{v.name} in {_values(v, v.domain)}" for v in model.variables[:_SHOWN_LINES]]
+    lines += ["..."] * (len(model.variables) > _SHOWN_LINES)
+    for constraint, label in zip(model.constraints[:_SHOWN_LINES], model.labels, strict=False):
+        lines.append(f"{label.name}: {constraint!r}" if label.name else repr(constraint))
+    lines += ["..."] * (len(model.constraints) > _SHOWN_LINES)
+    if model.objective:
+        lines.append(f"{_direction(model)} {model.objective.term!r}")
+    head = f"Model with {len(model.variables)} variables and {len(model.constraints)} constraints"
+    return "\n  ".join([head, *(line if len(line) <= 98 else line[:95] + "..." for line in lines)])
+
+
+def model_source(model: "Model") -> str:
+    """A DSL file that defines `model`."""
+    lines = ["import fdexport as fd", "", "model = fd.Model()"]
+    names: dict[Variable, str] = {}
+    for number, variable in enumerate(model.variables):
+        name = variable.name
+        plain = name.isascii() and name.isidentifier() and not keyword.iskeyword(name)
+        taken = name in ("fd", "model", "range", "abs") or name.startswith("_")
+        names[variable] = name if plain and not taken else f"_{number}"
+        domain = _values(variable, variable.domain)
+        lines.append(f"{names[variable]} = model.int_var({name!r}, {domain})")
+    speller = _Speller(names.__getitem__, runnable=True)
+    for constraint, label in model.labelled():
+        named = f", name={label.name!r}" if label.name else ""
+        lines.append(f"model.add({speller.bare(constraint)}{named})")
+    if model.objective:
+        lines.append(f"model.{_direction(model)}({speller.bare(model.objective.term)})")
+    return "\n".join([*lines, ""])
+
+
+def _direction(model: "Model") -> str:
+    return "maximize" if model.objective and model.objective.maximize else "minimize"
+
+
+def _values(term: Term, values: Any) -> str:
+    return repr([shown_value(term, value) for value in values] if term.symbols else values)
+
+
+class _Speller:
+    def __init__(self, name: Callable[[Variable], str], runnable: bool = False) -> None:
+        self.name = name
+        self.runnable = runnable
+
+    def operand(self, term: Term) -> str:
+        text = self.bare(term)
+        division = isinstance(term, a.Quotient | a.Remainder) and term.floor
+        infix = division or type(term) in (a.Sum, a.Product, a.Power, Compare, *_CONNECTIVES)
+        return f"({text})" if infix or text[0] in "-~" else text
+
+    def receiver(self, term: Term) -> str:
+        """An operand that is a term in Python too, so that its operators build terms."""
+        return f"fd.element([{term.value}], 0)" if type(term) is Constant else self.operand(term)
+
+    def items(self, terms: Iterable[Term]) -> list[str]:
+        terms = list(terms)
+        named = _named(terms)
+        return [
+            repr(shown_value(named, term.value)) if type(term) is Constant else self.bare(term)
+            for term in terms
+        ]
+
+    def listed(self, terms: Iterable[Term]) -> str:
+        return f"[{', '.join(self.items(terms))}]"
+
+    def bare(self, term: Term) -> str:
+        if type(term) is Variable:
+            return self.name(term)
+        if type(term) is Constant:
+            return str(term.value)
+        return self.arithmetic(term) or self.logic(term) or self.catalogue(term) or self.other(term)
+
+    def infix(self, sign: str, term: Term) -> str:
+        return sign.join([self.receiver(term.scope[0]), *map(self.operand, term.scope[1:])])
+
+    def arithmetic(self, term: Term) -> str | None:
+        match term:
+            case a.Sum() if not term.scope:
+                return f"fd.scalar([{term.offset}], [1])"
+            case a.Sum():
+                parts = [
+                    ("- " if c < 0 else "+ ")
+                    + (f"{abs(c)} * " if abs(c) != 1 else "")
+                    + self.operand(t)
+                    for c, t in zip(term.coefficients, term.scope, strict=True)
+                ]
+                if term.offset:
+                    parts.append(f"{'-' if term.offset < 0 else '+'} {abs(term.offset)}")
+                text = " ".join(parts)
+                return text[2:] if text[0] == "+" else "-" + text[2:]
+            case a.Product():
+                return self.infix(" * ", term)
+            case a.Power():
+                return self.infix(" ** ", term)
+            case a.Quotient() | a.Remainder():
+                sign, function = (" // ", "div") if type(term) is a.Quotient else (" % ", "mod")
+                call = f"fd.{function}({', '.join(self.items(term.scope))})"
+                return self.infix(sign, term) if term.floor else call
+            case a.Absolute():
+                return f"abs({self.bare(term.scope[0])})"
+            case a.Minimum() | a.Maximum():
+                return f"fd.{type(term).__name__.lower()}({self.listed(term.scope)})"
+            case a.NValues():
+                return f"fd.n_values({self.listed(term.scope)}{_ignored(term)})"
+            case a.Element() if term.shape == (2,) and type(term.scope[0]) is Compare:
+                otherwise, then = self.items(term.cells)
+                return f"fd.if_then_else({self.bare(term.scope[0])}, {then}, {otherwise})"
+            case a.Element():
+                cells = np.array(self.items(term.cells), dtype=object).reshape(term.shape)
+                return (
+                    f"fd.element({_nested(cells.tolist())}, {', '.join(self.items(term.indices))})"
+                )
+        return None
+
+    def logic(self, term: Term) -> str | None:
+        match term:
+            case Compare():
+                left, right = term.scope
+                sides = [
+                    text if type(side) in (Constant, a.Sum) else self.operand(side)
+                    for side, text in zip(term.scope, self.items(term.scope), strict=True)
+                ]
+                if type(left) is type(right) is Constant:
+                    sides[0] = self.receiver(left)
+                return f" {_SIGNS[term.relation]} ".join(sides)
+            case Member():
+                return (
+                    f"{self.receiver(term.scope[0])}.is_in({_values(term.scope[0], term.values)})"
+                )
+            case Not():
+                return f"~{self.operand(term.scope[0])}"
+            case And() | Or() | Xor() if len(term.scope) < 2:
+                return f"fd.{'all' if type(term) is And else 'any'}_of({self.listed(term.scope)})"
+            case And() | Or() | Xor():
+                return self.infix(_CONNECTIVES[type(term)], term)
+        return None
+
+    def catalogue(self, term: Term) -> str | None:
+        scope, named = self.listed(term.scope), _named(term.scope)
+        match term:
+            case g.AllDifferent():
+                return f"fd.all_different({scope}{_ignored(term)})"
+            case g.Lex():
+                lists = ", ".join(map(self.listed, term.split(term.scope)))
+                return f"fd.lex([{lists}], '{'<' if term.strict else '<='}')"
+            case g.Precedence():
+                return (
+                    f"fd.precedence({scope}, {_values(named, list(term.values))}, {term.covered})"
+                )
+            case g.Cardinality():
+                values = _values(named, list(term.values))
+                return f"fd.cardinality({scope}, {values}, {list(term.occurs)})"
+            case g.Channel():
+                return f"fd.channel({', '.join(map(self.listed, term.split(term.scope)))})"
+            case g.NoOverlap():
+                boxes = term.split(self.items(term.scope))
+                origins, lengths = ([[side[k] for side in box] for box in boxes] for k in (0, 1))
+                return f"fd.no_overlap({_nested(origins)}, {_nested(lengths)}, {term.zero_ignored})"
+            case g.Cumulative():
+                tasks, capacity = term.split(self.items(term.scope))
+                lists = ", ".join(_nested([task[k] for task in tasks]) for k in range(3))
+                return f"fd.cumulative({lists}, {capacity}, '{_SIGNS[term.relation]}')"
+            case g.Circuit():
+                return f"fd.circuit({scope})"
+            case Table():
+                rows = term.tuples.rows[: None if self.runnable else _SHOWN_LINES].tolist()
+                more = ", ..." * (len(rows) < len(term.tuples.rows))
+                kind = "supports" if term.supports else "conflicts"
+                return f"fd.table({self.mixed(term)}, {kind}=[{_rows(term, rows)}{more}])"
+            case Regular():
+                edges = [(s, shown_value(named, v), t) for s, v, t in term.automaton.transitions]
+                return (
+                    f"fd.regular({scope}, {edges}, start=0, final={sorted(term.automaton.finals)})"
+                )
+        return None
+
+    def mixed(self, term: Term) -> str:
+        return f"[{', '.join(map(self.bare, term.scope))}]"
+
+    def other(self, term: Term) -> str:
+        """A predicate or a plugin's constraint. Runnable text lists the tuples it accepts."""
+        if not self.runnable:
+            kind = "fd.predicate" if type(term) is Predicate else type(term).__name__
+            return f"{kind}({self.mixed(term)}, ...)"
+        holds: Any = getattr(term, "holds", None)
+        rows = [row for row in product(*(operand.domain for operand in term.scope)) if holds(row)]
+        return f"fd.predicate({self.mixed(term)}, lambda *row: row in [{_rows(term, rows)}])"
+
+
+def _named(terms: Iterable[Term]) -> Term:
+    return next((term for term in terms if term.symbols), Constant(0))
+
+
+def _ignored(term: a.NValues | g.AllDifferent) -> str:
+    return f", ignore={_values(_named(term.scope), sorted(term.ignored))}" if term.ignored else ""
+
+
+def _rows(term: Term, rows: Iterable[Iterable[int]]) -> str:
+    return ", ".join(
+        repr(
+            tuple(
+                "*" if v == STAR else shown_value(t, v)
+                for t, v in zip(term.scope, row, strict=True)
+            )
+        )
+        for row in rows
+    )
+
+
+def _nested(items: Any) -> str:
+    return items if isinstance(items, str) else f"[{', '.join(map(_nested, items))}]"

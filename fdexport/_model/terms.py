@@ -1,0 +1,272 @@
+"""The nodes of an expression. A constraint is a term whose value is 0 or 1."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, NoReturn, Self, final
+
+from fdexport._errors import PythonLogicError
+from fdexport._lazy import lazy
+from fdexport._model.domain import BOOLEAN, Domain
+
+Assignment = Mapping["Variable", int]
+
+_DERIVED = ("domain", "partial", "variables", "key", "symbols")
+
+
+class Term:
+    """An integer that depends on variables. Operators build larger terms and constraints."""
+
+    scope: tuple[Term, ...] = ()
+    """The operands: variables, constants or other terms."""
+
+    symbols: Mapping[str, int] | None = None
+    """For a symbolic term, the integer that stands for each name in its model."""
+
+    __array_ufunc__ = None  # NumPy then leaves mixed arithmetic to us, and nothing wraps round.
+    __hash__ = object.__hash__
+
+    def compute(self, values: Sequence[int]) -> int | None:
+        """The value for these values of `scope`, or None where it is undefined."""
+        raise NotImplementedError
+
+    def evaluate(self, assignment: Assignment) -> int | None:
+        """The value under `assignment`, or None where it is undefined."""
+        values: list[Any] = [term.evaluate(assignment) for term in self.scope]
+        return None if None in values else self.compute(values)
+
+    @lazy
+    def domain(self) -> Domain:
+        """A set that holds every value this term can take, and perhaps more."""
+        raise NotImplementedError
+
+    @lazy
+    def partial(self) -> bool:
+        """Whether this term may be undefined."""
+        return any(term.partial for term in self.scope)
+
+    @lazy
+    def variables(self) -> tuple[Variable, ...]:
+        """The distinct variables below this term, in order of first occurrence."""
+        found: dict[Variable, None] = {}
+        for term in self.scope:
+            if type(term) is Variable:
+                found[term] = None
+            else:
+                found.update(dict.fromkeys(term.variables))
+        return tuple(found)
+
+    @property
+    def parameters(self) -> Hashable:
+        """All that sets the meaning besides the class and `scope`.
+
+        Terms that agree on it are compiled once. By default a term agrees with no other.
+        """
+        return self
+
+    @lazy
+    def key(self) -> Hashable:
+        """Equal for terms that are written alike, since ``==`` builds a constraint."""
+        return (id(type(self)), self.parameters, *[term.key for term in self.scope])
+
+    def with_scope(self, scope: Iterable[Term]) -> Self:
+        """The same relation or function over other operands."""
+        len(self.scope)  # A term built by operators settles its fields on first use.
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__, scope=tuple(scope))
+        for name in _DERIVED:
+            twin.__dict__.pop(name, None)
+        return twin
+
+    def is_in(self, values: Iterable[int | str]) -> Constraint:
+        """The constraint that this term takes one of `values`."""
+        return operators.member(self, values)
+
+    def implies(self, consequence: Any) -> Constraint:
+        """The constraint that `consequence` holds whenever this does."""
+        return operators.implies(self, consequence)
+
+    def __add__(self, other: Any) -> Term:
+        return operators.apply(operators.add, self, other)
+
+    def __radd__(self, other: Any) -> Term:
+        return operators.apply(operators.add, other, self)
+
+    def __sub__(self, other: Any) -> Term:
+        return operators.apply(operators.subtract, self, other)
+
+    def __rsub__(self, other: Any) -> Term:
+        return operators.apply(operators.subtract, other, self)
+
+    def __mul__(self, other: Any) -> Term:
+        return operators.apply(operators.multiply, self, other)
+
+    def __rmul__(self, other: Any) -> Term:
+        return operators.apply(operators.multiply, other, self)
+
+    def __floordiv__(self, other: Any) -> Term:
+        return operators.apply(operators.divide, self, other)
+
+    def __rfloordiv__(self, other: Any) -> Term:
+        return operators.apply(operators.divide, other, self)
+
+    def __mod__(self, other: Any) -> Term:
+        return operators.apply(operators.modulo, self, other)
+
+    def __rmod__(self, other: Any) -> Term:
+        return operators.apply(operators.modulo, other, self)
+
+    def __pow__(self, other: Any) -> Term:
+        return operators.apply(operators.power, self, other)
+
+    def __rpow__(self, other: Any) -> Term:
+        return operators.apply(operators.power, other, self)
+
+    def __neg__(self) -> Term:
+        return operators.multiply(-1, self)
+
+    def __pos__(self) -> Term:
+        return self
+
+    def __abs__(self) -> Term:
+        return operators.absolute(self)
+
+    def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
+        return operators.comparison("eq", self, other)
+
+    def __ne__(self, other: Any) -> Constraint:  # type: ignore[override]
+        return operators.comparison("ne", self, other)
+
+    def __lt__(self, other: Any) -> Constraint:
+        return operators.comparison("lt", self, other)
+
+    def __le__(self, other: Any) -> Constraint:
+        return operators.comparison("le", self, other)
+
+    def __gt__(self, other: Any) -> Constraint:
+        return operators.comparison("gt", self, other)
+
+    def __ge__(self, other: Any) -> Constraint:
+        return operators.comparison("ge", self, other)
+
+    def __and__(self, other: Any) -> Constraint:
+        return operators.apply(operators.both, self, other)
+
+    def __or__(self, other: Any) -> Constraint:
+        return operators.apply(operators.either, self, other)
+
+    def __xor__(self, other: Any) -> Constraint:
+        return operators.apply(operators.differ, self, other)
+
+    __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
+
+    def __invert__(self) -> Constraint:
+        return operators.negate(self)
+
+    def __truediv__(self, other: Any) -> NoReturn:
+        raise PythonLogicError("a model has integers only, so / has no meaning", "Write x // y.")
+
+    __rtruediv__ = __truediv__
+
+    def __bool__(self) -> NoReturn:
+        raise PythonLogicError(
+            "a constraint has no truth value until the model is solved, so Python's "
+            "if, and, or, not, in, min, max and chained comparisons cannot use it",
+            "Write (1 <= x) & (x <= 2), (x == y) | (x == 2), ~(x == y), (x == y).implies(...), "
+            "x.is_in([1, 2]) or fd.maximum([x, y]).",
+        )
+
+    def __index__(self) -> NoReturn:
+        raise PythonLogicError(
+            "a variable has no value until the model is solved, so it is no Python number",
+            "To index a list with it, write fd.array(items)[x].",
+        )
+
+    def __repr__(self) -> str:
+        from fdexport._model.spelling import spell
+
+        return spell(self)
+
+
+@final
+class Constant(Term):
+    """A fixed integer."""
+
+    partial = False
+    variables = ()
+
+    def __init__(self, value: int) -> None:
+        self.value = self.key = value
+
+    @lazy
+    def domain(self) -> Domain:
+        return Domain.span(self.value, self.value)
+
+    def evaluate(self, assignment: Assignment) -> int:
+        return self.value
+
+
+@final
+class Variable(Term):
+    """An unknown with a finite domain. `declared` is false for one that a transform added."""
+
+    partial = False
+
+    def __init__(
+        self,
+        name: str,
+        domain: Domain,
+        symbols: Mapping[str, int] | None = None,
+        declared: bool = True,
+    ) -> None:
+        self.name = name
+        self.domain = domain
+        self.symbols = symbols
+        self.declared = declared
+
+    @lazy
+    def variables(self) -> tuple[Variable, ...]:
+        return (self,)
+
+    @lazy
+    def key(self) -> Hashable:
+        return self
+
+    def evaluate(self, assignment: Assignment) -> int:
+        return assignment[self]
+
+
+class Constraint(Term):
+    """A relation over `scope`, whose meaning `holds` defines.
+
+    A subclass needs no more than that to reach every output. It must keep its operands in
+    `scope` alone, because transforms replace them there. Operands may repeat. An undefined
+    operand makes the constraint false.
+    """
+
+    domain = BOOLEAN
+    partial = False
+
+    def __init__(self, scope: Iterable[Any]) -> None:
+        self.scope = operators.as_terms(scope)
+
+    def holds(self, values: Sequence[int]) -> bool:
+        """Whether these values of `scope` satisfy the constraint."""
+        raise NotImplementedError
+
+    def may_hold(self, values: Sequence[int | None]) -> bool:
+        """False only if no way to fill in the None values satisfies the constraint."""
+        return True
+
+    def evaluate(self, assignment: Assignment) -> int:
+        values: list[Any] = [term.evaluate(assignment) for term in self.scope]
+        return 1 if None not in values and self.holds(values) else 0
+
+
+def shown_value(term: Term, value: int) -> int | str:
+    """A value of `term` as its user wrote it: a name where the term is symbolic."""
+    # Names are numbered from 0 in order of declaration.
+    return value if term.symbols is None else list(term.symbols)[value]
+
+
+from fdexport._model import operators  # noqa: E402

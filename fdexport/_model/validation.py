@@ -1,0 +1,50 @@
+"""The checks on a term as it enters a model, so that transforms can trust it."""
+
+from collections.abc import Mapping
+
+from fdexport._errors import InputError
+from fdexport._limits import Limits
+from fdexport._model.arithmetic import Power, Product, Sum
+from fdexport._model.terms import Constant, Term, Variable
+
+
+def validate(root: Term, variables: Mapping[str, Variable], limits: Limits) -> None:
+    """Refuse foreign variables, deep nesting and huge numbers, without recursion."""
+    growing: list[Term] = []
+    level: dict[Term, None] = {root: None}
+    depth = 0
+    while level:
+        depth += 1
+        if depth > limits.nesting:
+            limits.check("nesting", depth)
+        below: dict[Term, None] = {}
+        for term in level:
+            if type(term) is Variable:
+                if variables.get(term.name) is not term:
+                    raise InputError(
+                        f"the variable '{term.name}' belongs to another model",
+                        "Declare it in the model that uses it.",
+                    )
+            elif type(term) is Constant:
+                limits.check("integer_bits", term.value.bit_length())
+            elif isinstance(term, Term):
+                below.update(dict.fromkeys(term.scope))
+                if type(term) in (Sum, Product, Power):
+                    growing.append(term)
+            else:
+                raise InputError(
+                    f"a constraint's scope holds {term!r:.60}, which is not a term",
+                    "Pass the operands to Constraint.__init__, which converts them.",
+                )
+        level = below
+    for term in reversed(growing):
+        limits.check("integer_bits", _least_bits(term))
+        limits.check("integer_bits", term.domain.magnitude.bit_length())
+
+
+def _least_bits(term: Term) -> int:
+    """A lower bound on the term's size, for terms whose bounds could take forever to compute."""
+    if type(term) is Sum:
+        return 0
+    bits = [max(operand.domain.magnitude.bit_length() - 1, 0) for operand in term.scope]
+    return bits[0] * term.scope[1].domain.high if type(term) is Power else sum(bits)

@@ -1,0 +1,1 @@
+"""Running a model through a chain to a file or a solver, and back."""
