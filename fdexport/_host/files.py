@@ -8,8 +8,8 @@ import re
 import sys
 import warnings
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, nullcontext
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
@@ -20,7 +20,7 @@ from fdexport._limits import Limits
 
 FilePath = str | os.PathLike[str]
 
-_COMPRESSED_SUFFIXES = (".gz", ".xz", ".lzma", ".bz2")
+COMPRESSED_SUFFIXES = (".gz", ".xz", ".lzma", ".bz2")
 _MAGIC = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"\x5d\x00\x00": "lzma", b"BZh": "bz2"}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -77,7 +77,28 @@ class Source:
 def format_suffix(path: FilePath) -> str:
     """The file's ending in lower case, without that of its compression."""
     name = Path(Path(path).name.lower())
-    return Path(name.stem).suffix if name.suffix in _COMPRESSED_SUFFIXES else name.suffix
+    return Path(name.stem).suffix if name.suffix in COMPRESSED_SUFFIXES else name.suffix
+
+
+def bare_name(path: FilePath) -> str:
+    """The file's name without the endings of its format and compression."""
+    name = Path(path)
+    return Path(name.stem).stem if name.suffix.lower() in COMPRESSED_SUFFIXES else name.stem
+
+
+def protect(inputs: Iterable[FilePath], outputs: Iterable[FilePath]) -> None:
+    """Refuse to write over a file that is being read, under whatever name."""
+
+    def identified(paths: Iterable[FilePath]) -> Iterator[tuple[tuple[int, int], FilePath]]:
+        for path in paths:
+            with suppress(OSError):
+                status = os.fstat(0) if str(path) == "-" else os.stat(path)
+                yield (status.st_dev, status.st_ino), path
+
+    read = dict(identified(inputs))
+    for identity, path in identified(path for path in outputs if str(path) != "-"):
+        if identity in read:
+            raise InputError("it would overwrite the model", "Choose another name.", str(path))
 
 
 def read_source(

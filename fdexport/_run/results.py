@@ -7,6 +7,7 @@ import numpy as np
 
 from fdexport._host.items import Status
 from fdexport._model.terms import Term, Variable
+from fdexport._run.layout import values_html, values_text
 
 
 class Solution(dict[str, int | str]):
@@ -23,6 +24,12 @@ class Solution(dict[str, int | str]):
         if isinstance(key, np.ndarray | list):
             return [self[item] for item in key]
         return super().__getitem__(key)
+
+    def __str__(self) -> str:
+        return values_text(self)
+
+    def _repr_html_(self) -> str:
+        return values_html(self)
 
     def _code(self, variable: Variable) -> int:
         value = self[variable.name]
@@ -43,3 +50,15 @@ class Result:
     def solution(self) -> Solution | None:
         """The first solution, which is the best one when there is an objective."""
         return self.solutions[0] if self.solutions else None
+
+    def __str__(self) -> str:
+        return "\n".join([self._headline(), *filter(None, map(str, self.solutions))])
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        return f"<p><b>{self._headline()}</b></p>" + "".join(map(values_html, self.solutions))
+
+    def _headline(self) -> str:
+        objective = "" if self.objective is None else f", objective {self.objective}"
+        return f"{self.status}{objective}{', stopped early' * self.stopped}"

@@ -12,6 +12,7 @@ import numpy as np
 from fdexport._errors import AnswerError, InputError, SolverError, TimeLimitError
 from fdexport._forms.binary import BinaryModel
 from fdexport._host.context import Context
+from fdexport._host.files import FilePath
 from fdexport._host.items import Form, OutputFormat, Problem, Solver, Status, Target
 from fdexport._model.logic import Compare, Or
 from fdexport._model.model import Label, Model
@@ -99,6 +100,10 @@ def count_solutions(model: Model, solver: Solver, via: Via, context: Context) ->
     return factor * context.stage(f"count {solver.name}", problem.form, add_up)
 
 
+def proof_files(proof: FilePath) -> list[FilePath]:
+    return [proof, f"{proof}.cnf"]
+
+
 def minimizing(
     attempt: Callable[[int | None], tuple[int, _Found] | None], lowest: int
 ) -> Generator[_Found, None, None]:
@@ -129,7 +134,7 @@ class Search:
         solver: str | None = None,
         via: Via = None,
         every: bool = False,
-        proof: Path | None = None,
+        proof: FilePath | None = None,
     ) -> None:
         self.goal: Goal = "enumerate" if every else "optimize" if model.objective else "satisfy"
         self.solver = choose_solver(solver, self.goal, via, context)
@@ -146,7 +151,12 @@ class Search:
 
     def __iter__(self) -> Generator[Solution, None, None]:
         found = find_values(
-            self._model, self.solver, self.goal, self._via, self._context, self._proof
+            self._model,
+            self.solver,
+            self.goal,
+            self._via,
+            self._context,
+            self._proof and Path(self._proof),
         )
         with closing(found):
             for values in found:
@@ -156,12 +166,18 @@ class Search:
                     break
         self._finished = True
 
-    def run(self) -> Result:
-        """Search to the end or to the time limit."""
+    def run(self, seen: Callable[[Result], None] | None = None, most: int | None = None) -> Result:
+        """Search to the end, the time limit or `most` solutions, and show each to `seen`."""
 
         def exhaust() -> None:
-            for done, _ in enumerate(self):
-                self._context.progress(done + 1)
+            with closing(self.__iter__()) as found:
+                for done, _ in enumerate(found, 1):
+                    if seen is not None:
+                        seen(self.result())
+                    if done == most:
+                        break
+                    self._context.progress(done)
+            self._finished = True
 
         with suppress(TimeLimitError):
             self._context.stage(f"solve {self.solver.name}", self._model, exhaust)

@@ -1,0 +1,108 @@
+"""Values laid out for reading: arrays as grids and reports as tables, in text and in HTML."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+_CELL = re.compile(r"([^\[\]]+)((?:\[(?:0|[1-9][0-9]{0,8})\])+)")
+_HOLE = "."
+# An array of which fewer cells than this are variables reads better as a list of names.
+_LEAST_FILLED = 0.25
+
+
+class _Grid(NamedTuple):
+    """A variable, or up to two axes of an array, as the names of its cells. None is a hole."""
+
+    title: str
+    axes: int
+    rows: list[list[str | None]]
+
+
+def printable(text: object) -> str:
+    """`text` on one line, with nothing in it that a terminal would obey."""
+    text = str(text)
+    return text if text.isprintable() else repr(text)[1:-1]
+
+
+def values_text(values: Mapping[str, object]) -> str:
+    """One line per variable, and a grid per array."""
+    lines = []
+    for grid, rows in _filled(values):
+        if grid.axes < 2:
+            cells = " ".join(rows[0])
+            lines.append(f"{grid.title} = [{cells}]" if grid.axes else f"{grid.title} = {cells}")
+        else:
+            width = max(len(cell) for row in rows for cell in row)
+            lines.append(f"{grid.title} =")
+            lines += ["  " + " ".join(cell.rjust(width) for cell in row) for row in rows]
+    return "\n".join(lines)
+
+
+def values_html(values: Mapping[str, object]) -> str:
+    """A table with a row per variable, and a table within it per array."""
+    from html import escape
+
+    rows = (
+        f"<tr><th>{escape(grid.title)}</th>"
+        f"<td>{table_html(rows) if grid.axes else escape(rows[0][0])}</td></tr>"
+        for grid, rows in _filled(values)
+    )
+    return f"<table>{''.join(rows)}</table>"
+
+
+def table_html(rows: Iterable[Iterable[object]], header: Iterable[str] = ()) -> str:
+    """A table in which every cell is text."""
+    from html import escape
+
+    def line(tag: str, cells: Iterable[object]) -> str:
+        inside = "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells)
+        return inside and f"<tr>{inside}</tr>"
+
+    return f"<table>{line('th', header)}{''.join(line('td', row) for row in rows)}</table>"
+
+
+def table_text(rows: Sequence[Sequence[object]], header: Sequence[str]) -> str:
+    """Columns of text aligned left and of numbers aligned right. None is an empty cell."""
+
+    def spelled(cell: object) -> str:
+        if isinstance(cell, int | float):
+            return f"{cell:,}" if isinstance(cell, int) else f"{cell:.3f}"
+        return "" if cell is None else printable(cell)
+
+    columns = []
+    for title, *cells in zip(header, *rows, strict=True):
+        align = str.rjust if any(isinstance(cell, int | float) for cell in cells) else str.ljust
+        texts = [title, *map(spelled, cells)]
+        if any(texts[1:]):
+            width = max(map(len, texts))
+            columns.append([align(text, width) for text in texts])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+def _filled(values: Mapping[str, object]) -> Iterator[tuple[_Grid, list[list[str]]]]:
+    for grid in _grids(tuple(values)):
+        yield grid, [[printable(values[n]) if n else _HOLE for n in r] for r in grid.rows]
+
+
+@lru_cache(maxsize=1)
+def _grids(names: tuple[str, ...]) -> list[_Grid]:
+    """The arrays that names such as ``x[0][1]`` came from. All solutions of a model share them."""
+    arrays: dict[tuple[str, int], dict[tuple[int, ...], str]] = {}
+    for name in names:
+        cell = _CELL.fullmatch(name)
+        index = tuple(map(int, cell[2][1:-1].split("]["))) if cell else ()
+        arrays.setdefault((cell[1] if cell else name, len(index)), {})[index] = name
+    grids = []
+    for (title, axes), cells in arrays.items():
+        shape = [max(axis) + 1 for axis in zip(*cells, strict=True)]
+        if axes == 0 or len(cells) < _LEAST_FILLED * math.prod(shape):
+            grids += [_Grid(printable(name), 0, [[name]]) for name in cells.values()]
+            continue
+        for outer in product(*map(range, shape[:-2])):
+            starts = [(*outer, row) for row in range(shape[-2])] if axes > 1 else [()]
+            rows = [[cells.get((*start, at)) for at in range(shape[-1])] for start in starts]
+            grids.append(_Grid(printable(title) + "".join(f"[{i}]" for i in outer), axes, rows))
+    return grids

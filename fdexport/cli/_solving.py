@@ -1,0 +1,155 @@
+"""The commands that give solutions: ``solve``, ``count`` and ``decode``."""
+
+import sys
+from contextlib import suppress
+
+import click
+
+from fdexport._errors import InputError, TimeLimitError
+from fdexport._host.files import protect
+from fdexport._host.items import Status
+from fdexport._run.chain import without_objective
+from fdexport._run.results import Result
+from fdexport._run.search import Search, choose_solver, proof_files
+from fdexport.cli import _options as flags
+from fdexport.cli._printers import CompetitionPrinter, JsonPrinter, Printer, emit
+from fdexport.cli._process import alarm, tell
+
+
+@click.command()
+@flags.model
+@flags.solver
+@click.option("--all", "every", is_flag=True, help="List every solution, whatever its objective.")
+@click.option("-n", "most", type=click.IntRange(1), metavar="N", help="List at most N of them.")
+@flags.time_limit
+@flags.as_json
+@click.option("--competition", is_flag=True, help="Print the XCSP3 competition's s, o and v lines.")
+@click.option(
+    "--proof",
+    type=flags.PATH,
+    metavar="FILE",
+    help="If there is no solution, write a DRAT proof, and its formula to FILE.cnf.",
+)
+@flags.drop_objective
+@flags.via
+@flags.with_setup
+def solve(
+    model: str,
+    solver: str | None,
+    every: bool,
+    most: int | None,
+    time_limit: float | None,
+    as_json: bool,
+    competition: bool,
+    proof: str | None,
+    drop_objective: bool,
+    via: str | None,
+    setup: flags.Setup,
+) -> None:
+    """Find a solution, a best one, or all of them.
+
+    Each is checked against the model before it is shown. At the time limit or on Ctrl-C, the best
+    so far is shown.
+
+    \b
+    Examples:
+      fdexport solve roster.py -D weeks=5
+      fdexport solve roster.py --all --json
+      fdexport solve jobshop.xml --solver clasp --time-limit 60
+      fdexport solve pigeons.json --proof pigeons.drat
+    """
+    if every and most:
+        raise InputError("--all and -n exclude each other", "Give one of them.")
+    if as_json and competition:
+        raise InputError("--json and --competition exclude each other", "Give one of them.")
+    protect([model], proof_files(proof) if proof else [])
+    printer = JsonPrinter() if as_json else CompetitionPrinter() if competition else Printer()
+    listing = every or most is not None
+    # A bar would be drawn through the lines that are printed on the way.
+    bar = not ((listing or competition) and sys.stdout.isatty())
+    search = interrupt = None
+    try:
+        with (
+            suppress(TimeLimitError),
+            alarm(time_limit),
+            setup.running(time_limit, bar=bar) as context,
+        ):
+            loaded = setup.load(model, context)
+            loaded = without_objective(loaded) if drop_objective else loaded
+            search = Search(loaded, context, solver, via, listing, proof)
+            events = {"enumerate": printer.add, "optimize": printer.improved}
+            search.run(events.get(search.goal), most)
+    except KeyboardInterrupt as caught:
+        interrupt = caught
+    result = search.result() if search else Result(Status.UNKNOWN, stopped=True)
+    printer.finish(result)
+    if interrupt:
+        raise interrupt
+    if result.stopped:
+        raise TimeLimitError("the time limit passed", "Allow more with --time-limit.")
+    if proof and result.solutions:
+        tell("no proof was written, because the model has a solution")
+
+
+@click.command()
+@flags.model
+@flags.solver
+@flags.time_limit
+@flags.jobs
+@flags.scheduler
+@flags.via
+@flags.with_setup
+def count(
+    model: str,
+    solver: str | None,
+    time_limit: float | None,
+    jobs: int | None,
+    scheduler: str | None,
+    via: str | None,
+    setup: flags.Setup,
+) -> None:
+    """Print the number of solutions, whatever their objective.
+
+    \b
+    Examples:
+      fdexport count roster.py
+      fdexport count roster.py -D weeks=7 --jobs 2
+      fdexport count roster.py --solver pysat --via regular,bvsc
+    """
+    from decimal import Decimal
+
+    from fdexport._run.parallel import count_in_parts
+
+    with alarm(time_limit), setup.running(time_limit) as context:
+        chosen = choose_solver(solver, "enumerate", via, context)
+        total = count_in_parts(setup.load(model, context), chosen, via, context, jobs, scheduler)
+    emit(Decimal(total))  # `str` refuses an integer of more than 4,300 digits.
+
+
+@click.command()
+@click.argument("export", type=flags.PATH)
+@click.argument("answer", type=flags.PATH)
+@click.option("--model", type=flags.PATH, metavar="MODEL", help="Check against the model too.")
+@flags.as_json
+@flags.with_setup
+def decode(export: str, answer: str, model: str | None, as_json: bool, setup: flags.Setup) -> None:
+    """Check a solver's answer, and show it under the model's names.
+
+    EXPORT.map.json must lie beside EXPORT. ANSWER is the solver's output or solution file, or -
+    for standard input.
+
+    \b
+    Examples:
+      cadical roster.cnf | fdexport decode roster.cnf -
+      fdexport decode roster.lp roster.sol --model roster.py --json
+    """
+    from fdexport._run.decode import decode_answer
+
+    if model is None and (setup.parameters or setup.format):
+        raise InputError("-D and --from describe a model, and none is given", "Add --model MODEL.")
+    if model == answer == "-":
+        raise InputError("standard input cannot hold both model and answer", "Name one's file.")
+    with setup.running() as context:
+        loaded = None if model is None else setup.load(model, context)
+        result = decode_answer(export, answer, context, loaded)
+    (JsonPrinter() if as_json else Printer()).finish(result)
