@@ -136,7 +136,7 @@ class Context:
         self.check_time()
         offered = self.hook.fdexport_diagram(constraint=constraint, budget=budget, context=self)
         if offered is not None and (mdd := offered.on_variables(budget)) is not None:
-            return mdd  # type: ignore[no-any-return]
+            return mdd
         variables = constraint.variables
         check_budget(grid_size(variables), budget, "tuples")
         truth = tabulate(constraint, variables)[0] != 0

@@ -6,11 +6,13 @@ from fdexport._errors import Error, LimitError
 from fdexport._host.context import Context
 from fdexport._model.arithmetic import Sum
 from fdexport._model.domain import Domain
-from fdexport._model.logic import Compare, conjuncts
+from fdexport._model.logic import And, Compare, conjuncts
 from fdexport._model.model import Label, Model, Objective
 from fdexport._model.naming import unused_prefix
 from fdexport._model.terms import Constraint, Term, Variable
 from fdexport._model.totality import total_term, totalised
+
+_Convert = Callable[[Constraint], Iterable[Constraint]]
 
 
 def decomposition(
@@ -27,9 +29,9 @@ def decomposition(
 def rewrite(
     model: Model,
     context: Context,
-    convert: Callable[[Constraint], Iterable[Constraint]],
+    convert: _Convert,
     keeps_term: Callable[[Term], bool] = lambda term: len(term.variables) <= 1,
-    last_resort: Callable[[Constraint], Iterable[Constraint]] | None = None,
+    last_resort: _Convert | None = None,
     remedy: str = "",
 ) -> Model:
     """A model whose constraints all come from `convert`.
@@ -39,58 +41,77 @@ def rewrite(
     `last_resort`, or is refused with `remedy`. The objective becomes a weighted sum of terms that
     `keeps_term` accepts.
     """
-    names = _Names(model)
-    result: list[tuple[Constraint, Label]] = []
-
-    def settle(label: Label) -> None:
-        while names.pending:
-            constraint = names.pending.pop()
-            try:
-                result.extend([(part, label) for part in convert(constraint)])
-            except LimitError as error:
-                context.check_time()
-                parts = conjuncts(constraint)
-                if len(parts) != 1 or parts[0] is not constraint:
-                    names.pending += reversed(parts)
-                elif (simpler := decomposition(constraint, names, context)) is not None:
-                    names.pending += reversed(conjuncts(simpler))
-                elif last_resort is not None:
-                    result.extend((part, label) for part in last_resort(constraint))
-                else:
-                    cause = f"{error.cause}, and {constraint!r:.70} cannot be decomposed"
-                    raise LimitError(cause, error.remedy or remedy) from None
-
-    label, objective = Label("objective"), model.objective
+    rewriter = _Rewriter(model, context, convert, last_resort, remedy)
+    objective = model.objective
     try:
         if objective is not None:
-            linear = Sum([total_term(objective.term, names)[0]], [1])
-            kept = [term if keeps_term(term) else names(term) for term in linear.scope]
+            linear = Sum([total_term(objective.term, rewriter.let)[0]], [1])
+            kept = [term if keeps_term(term) else rewriter.let(term) for term in linear.scope]
             objective = Objective(Sum(kept, linear.coefficients, linear.offset), objective.maximize)
-            settle(label)
-        for constraint, label in context.track(model.labelled(), len(model.constraints)):
-            names.pending.append(constraint)
-            settle(label)
+        for constraint, rewriter.label in context.track(model.labelled(), len(model.constraints)):
+            rewriter.settle(constraint)
     except Error as error:
-        raise error.at(label) from error.__cause__
-    return model.derive(result, objective, [*model.variables, *names.added.values()])
+        raise error.at(rewriter.label) from error.__cause__
+    return model.derive(rewriter.result, objective, [*model.variables, *rewriter.added.values()])
 
 
-class _Names:
-    """The `Let` that adds a variable and queues the constraint that defines it."""
-
-    def __init__(self, model: Model) -> None:
+class _Rewriter:
+    def __init__(
+        self,
+        model: Model,
+        context: Context,
+        convert: _Convert,
+        last_resort: _Convert | None,
+        remedy: str,
+    ) -> None:
+        self.context, self.convert, self.last_resort, self.remedy = (
+            context,
+            convert,
+            last_resort,
+            remedy,
+        )
         self.prefix = unused_prefix("aux", model.variables)
-        self.limits = model.limits
+        self.label = Label("objective")
+        self.result: list[tuple[Constraint, Label]] = []
         self.added: dict[Hashable, Variable] = {}
-        self.pending: list[Constraint] = []
+        self.being_defined: set[Hashable] = set()
 
-    def __call__(self, term: Term, domain: Domain | None = None) -> Variable:
+    def let(self, term: Term, domain: Domain | None = None) -> Variable:
+        """See `Let`."""
         if type(term) is Variable:
             return term
         key = term.key, domain
+        if key in self.being_defined:
+            # Using a variable within its own definition would leave it undefined.
+            raise LimitError(f"{term!r:.70} is too large for the budget", self.remedy)
         if key not in self.added:
-            self.limits.check("variables", len(self.added))
+            self.context.limits.check("variables", len(self.added))
             name = f"{self.prefix}[{len(self.added)}]"
             self.added[key] = Variable(name, domain or term.domain, term.symbols, declared=False)
-            self.pending.append(Compare("eq", term, self.added[key]))
+            self.being_defined.add(key)
+            self.settle(Compare("eq", term, self.added[key]))
+            self.being_defined.remove(key)
         return self.added[key]
+
+    def settle(self, constraint: Constraint) -> None:
+        pending = [constraint]
+        while pending:
+            constraint = pending.pop()
+            try:
+                self.result += [(part, self.label) for part in self.convert(constraint)]
+                continue
+            except LimitError as error:
+                refusal = error
+            self.context.check_time()
+            simpler = (
+                constraint
+                if type(constraint) is And
+                else decomposition(constraint, self.let, self.context)
+            )
+            if simpler is not None:
+                pending += reversed(conjuncts(simpler))
+            elif self.last_resort is not None:
+                self.result += [(part, self.label) for part in self.last_resort(constraint)]
+            else:
+                cause = f"{refusal.cause}, and {constraint!r:.70} cannot be decomposed"
+                raise LimitError(cause, refusal.remedy or self.remedy)

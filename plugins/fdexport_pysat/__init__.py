@@ -1,0 +1,24 @@
+"""The built-in SAT solver, through PySAT."""
+
+from fdexport.plugin import Option, Solver, Target, hookimpl
+from fdexport_pysat.search import solve
+
+# These all take clauses and assumptions between calls, heed conflict budgets and give proofs.
+_BACKENDS = ["cadical195", "cadical153", "glucose4", "glucose42"]
+
+
+@hookimpl
+def fdexport_solvers() -> list[Solver]:
+    return [
+        Solver(
+            "pysat",
+            "CaDiCaL and other SAT solvers, built in.",
+            solve,
+            output="cnf",
+            goals=("satisfy", "optimize", "enumerate"),
+            target=Target(bounds_objective=True),
+            isolated=True,
+            proves=True,
+            options=[Option("backend", _BACKENDS[0], "The SAT solver to use.", _BACKENDS)],
+        )
+    ]

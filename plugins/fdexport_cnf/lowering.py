@@ -1,0 +1,215 @@
+"""Turns the rows of a binary model into clauses.
+
+Each row is first written as ``Σ weight · literal ≤ bound`` with positive weights. One that only
+forbids all its parts from holding at once becomes plain clauses, where literals of one
+exactly-one group count as a single part. One with equal weights goes to a cardinality encoding,
+and the rest to a pseudo-Boolean encoding. Encodings are compiled once per shape.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+
+import numpy as np
+
+import fdexport as fd
+from fdexport.plugin import (
+    BinaryModel,
+    Block,
+    Builder,
+    CardinalityEncoding,
+    Context,
+    Kind,
+    Linear,
+    NumberArray,
+    Option,
+    PseudoBooleanEncoding,
+    run_sums,
+    spans,
+    starts_of,
+)
+
+_Shape = tuple[tuple[int, ...], int]
+
+
+def _names(
+    kind: type[CardinalityEncoding | PseudoBooleanEncoding],
+) -> Callable[[Context], Iterable[str]]:
+    return lambda context: [encoding.name for encoding in context.registry.all(kind)]
+
+
+OPTIONS = [
+    Option("cardinality", "auto", "Encoding of at-most-k rows.", _names(CardinalityEncoding)),
+    Option("pb", "auto", "Encoding of weighted rows.", _names(PseudoBooleanEncoding)),
+    Option(
+        "exact_count",
+        False,
+        "Add no free helper variable, so that the file has as many models as the model has solutions.",
+    ),
+]
+
+
+def lower(binary: BinaryModel, context: Context) -> BinaryModel:
+    """The same model with clauses only. New variables come after the old ones."""
+    lowering = _Lowering(binary, context)
+    for block in context.track(binary.blocks):
+        if block.kind is Kind.CLAUSE:
+            lowering.builder.add_block(block)
+        elif block.kind is Kind.GROUP:
+            lowering.builder.clauses(block.literals, block.lengths, block.origins)
+            lowering.cardinalities(block, block.bounds)
+        else:
+            for chunk in block.chunks(2**20):
+                for side in _upper_bounds(chunk):
+                    lowering.rows(side)
+    return lowering.builder.build()
+
+
+def _upper_bounds(block: Block) -> Iterator[Block]:
+    """The rows as upper bounds on sums with positive weights."""
+    for sign in {"le": [1], "ge": [-1], "eq": [1, -1]}[block.relation]:
+        weights = sign * block.weights
+        bounds = sign * block.bounds - run_sums(np.minimum(weights, 0), block.lengths)
+        literals, lengths = np.where(weights < 0, -block.literals, block.literals), block.lengths
+        if not weights.all():
+            lengths = run_sums(weights != 0, lengths)
+            literals, weights = literals[weights != 0], weights[weights != 0]
+        yield Block(Kind.ROW, "le", literals, np.abs(weights), lengths, bounds, block.origins)
+
+
+class _Lowering:
+    def __init__(self, binary: BinaryModel, context: Context) -> None:
+        self.context = context
+        self.labels = binary.labels
+        self.builder = Builder.extending(binary, context.limits)
+        self.templates: dict[_Shape, BinaryModel] = {}
+        # A group's number for each literal in one, else 0. Negative literals index from the end.
+        self.group = np.zeros(2 * binary.size + 1, dtype=np.int32)
+        groups = 1
+        for block in binary.blocks:
+            if block.kind is Kind.GROUP:
+                numbers = np.arange(groups, groups := groups + len(block))
+                self.group[block.literals] = np.repeat(numbers, block.lengths)
+
+    def rows(self, block: Block) -> None:
+        impossible = block.bounds < 0
+        self.builder.clauses([], np.zeros(impossible.sum()), block.origins[impossible])
+        open_rows = ~impossible & (run_sums(block.weights, block.lengths) > block.bounds)
+        block = self.without_clauses(block if open_rows.all() else block.select(open_rows))
+        if len(block):
+            starts = starts_of(block.lengths)
+            lightest = np.minimum.reduceat(block.weights, starts)
+            even = lightest == np.maximum.reduceat(block.weights, starts)
+            self.cardinalities(block.select(even), (block.bounds // lightest)[even])
+            self.weighted(block.select(~even))
+
+    def without_clauses(self, block: Block) -> Block:
+        """Add the rows that amount to clauses, and give back the others."""
+        if not len(block):
+            return block
+        literals, weights, starts = block.literals, block.weights, starts_of(block.lengths)
+        group = self.group[literals]
+        # A part is a run of distinct literals of one group and weight: at most one of them holds.
+        opens = np.ones(len(literals), dtype=bool)
+        opens[1:] = (group[1:] == 0) | (group[1:] != group[:-1]) | (weights[1:] != weights[:-1])
+        opens[1:] |= literals[1:] <= literals[:-1]
+        opens[starts] = True
+        part_starts = np.flatnonzero(opens)
+        part_sizes = np.diff(part_starts, append=len(literals))
+        parts = run_sums(opens, block.lengths)
+        excess = run_sums(weights * opens, block.lengths) - block.bounds
+        clausal = (excess > 0) & (excess <= np.minimum.reduceat(weights, starts))
+        clausal &= run_sums(part_sizes > 1, parts) <= 1
+
+        # The n-th clause of a row takes the n-th literal of its one long part.
+        copies = (block.lengths - parts + 1)[clausal]
+        lengths = np.repeat(parts[clausal], copies)
+        chosen = spans(np.repeat(starts_of(parts)[clausal], copies), lengths)
+        nth = np.repeat(spans(np.zeros_like(copies), copies), lengths)
+        picked = literals[part_starts[chosen] + nth * (part_sizes[chosen] > 1)]
+        self.builder.clauses(-picked, lengths, np.repeat(block.origins[clausal], copies))
+        return block.select(~clausal & (excess > 0))
+
+    def cardinalities(self, block: Block, bounds: NumberArray) -> None:
+        starts = starts_of(block.lengths)
+        shapes = (block.lengths.astype(np.int64) << 31) + bounds
+        for shape in np.unique(shapes[bounds < block.lengths]).tolist():
+            length, bound = divmod(shape, 2**31)
+            chosen = shapes == shape
+            inputs = block.literals[starts[chosen, None] + np.arange(length)]
+            self.stamp(((1,) * length, bound), inputs, block.origins[chosen])
+
+    def weighted(self, block: Block) -> None:
+        alike: dict[_Shape, list[tuple[list[int], int]]] = {}
+        for (literals, weights, bound), origin in zip(
+            block.rows(), block.origins.tolist(), strict=True
+        ):
+            terms = sorted(zip(weights, literals, strict=True), key=lambda term: -term[0])
+            self.builder.label = self.labels[origin]
+            for weight, literal in terms:
+                if weight > bound:
+                    self.builder.clause([-literal])
+            terms = [term for term in terms if term[0] <= bound]
+            if sum(weight for weight, _ in terms) > bound:
+                factor = math.gcd(*(weight for weight, _ in terms))
+                shape = tuple(weight // factor for weight, _ in terms), bound // factor
+                alike.setdefault(shape, []).append(([literal for _, literal in terms], origin))
+        for shape, rows in alike.items():
+            inputs, origins = (
+                np.array(column, dtype=np.int32) for column in zip(*rows, strict=True)
+            )
+            self.stamp(shape, inputs, origins)
+
+    def stamp(self, shape: _Shape, inputs: NumberArray, origins: NumberArray) -> None:
+        self.context.check_time()
+        try:
+            if shape not in self.templates:
+                self.templates[shape] = self.template(list(shape[0]), shape[1])
+            self.builder.stamp(self.templates[shape], inputs, origins)
+        except fd.LimitError as error:
+            raise error.at(self.labels[origins[0]]) from None
+
+    def template(self, weights: list[int], bound: int) -> BinaryModel:
+        """Clauses for a row over the variables 1, 2, ..., whose weights do not rise."""
+        builder = Builder(len(weights), self.context.limits)
+        literals = list(range(1, len(weights) + 1))
+        if bound == 0:
+            builder.clauses_of(-np.array(literals))
+            return builder.build()
+        if sum(weights) - weights[-1] <= bound:
+            builder.clause([-literal for literal in literals])
+            return builder.build()
+        registry = self.context.registry
+        encoding: CardinalityEncoding | PseudoBooleanEncoding
+        if weights[0] > 1:
+            encoding = registry.get(PseudoBooleanEncoding, self.context.option("cnf.pb"))
+        else:
+            encoding = registry.get(CardinalityEncoding, self.context.option("cnf.cardinality"))
+            if encoding.at_most_one_only and bound > 1:
+                encoding = registry.get(CardinalityEncoding, "auto")
+        if self.context.option("cnf.exact_count") and not encoding.exact:
+            _exactly_defined(builder, literals, weights, bound)
+            return builder.build()
+        with registry.blaming(encoding):
+            if isinstance(encoding, CardinalityEncoding):
+                encoding.encode(builder, literals, bound)
+            else:
+                encoding.encode(builder, literals, weights, bound)
+        template = builder.build()
+        for block in template.blocks:
+            known = np.abs(block.literals)
+            if block.kind is not Kind.CLAUSE or ((known < 1) | (known > template.size)).any():
+                raise registry.fault(
+                    encoding, "must add only clauses, over the builder's variables"
+                )
+        return template
+
+
+def _exactly_defined(builder: Builder, literals: list[int], weights: list[int], bound: int) -> None:
+    """The row from gates alone, so that every helper is a function of the literals."""
+    if bound == 1:
+        seen = literals[0]
+        for literal in literals[1:]:
+            builder.clause([-seen, -literal])
+            seen = builder.any_of([seen, literal])
+    else:
+        builder.at_most(builder.binary_sum(Linear(literals, weights))[0], bound)
