@@ -183,7 +183,8 @@ def cardinality(terms: Any, values: Any, occurs: Any = None, closed: bool = Fals
 
     `values` may be a dict that holds both. With `closed`, no other value occurs.
     """
-    terms = op.as_comparable(terms)
+    items = list(op.leaves(terms))
+    terms = op.as_comparable(items)
     if occurs is None and isinstance(values, Mapping):
         values, occurs = list(values), list(values.values())
     if not isinstance(occurs, Iterable):
@@ -194,18 +195,18 @@ def cardinality(terms: Any, values: Any, occurs: Any = None, closed: bool = Fals
     fixed: list[tuple[int, Domain]] = []
     for value, times in zip(values, occurs, strict=True):
         if isinstance(times, Term) and type(times) is not Constant:
-            parts.append(occurrences(terms, value) == times)
+            parts.append(occurrences(items, value) == times)
             continue
         if not isinstance(times, Domain):
             times = Domain.of(times if isinstance(times, range) else codes(times, ()))
         if isinstance(value, Term) and type(value) is not Constant:
-            parts.append(Member(occurrences(terms, value), times))
+            parts.append(Member(occurrences(items, value), times))
         else:
             fixed.append((codes(value, terms)[0], times))
     if fixed:
         parts.append(g.Cardinality(terms, *zip(*fixed, strict=True)))
     if closed:
-        parts.append(occurrences(terms, values) == len(terms))
+        parts.append(occurrences(items, values) == len(terms))
     return _conjunction(parts, terms)
 
 
