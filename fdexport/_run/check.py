@@ -1,0 +1,319 @@
+"""Compares the solutions after each stage of a chain with those of the model itself."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
+from itertools import islice, product
+from random import Random
+
+from fdexport._errors import InputError, TimeLimitError
+from fdexport._forms.binary import BinaryModel
+from fdexport._host.context import Context
+from fdexport._host.items import Solver
+from fdexport._model.model import Model
+from fdexport._model.tabulate import grid_size
+from fdexport._model.terms import Variable, shown_value
+from fdexport._run.chain import Via, declared, run_chain, transforms, without_objective
+from fdexport._run.check_oracle import BinaryOracle, Found, Oracle, Point, UndecidedError
+from fdexport._run.check_search import ModelOracle
+from fdexport._run.check_stages import Route, Stage, Stages
+from fdexport._run.search import Goal, count_solutions, find_values
+
+_MOST_ASSIGNMENTS = 20_000
+_MOST_SOLUTIONS = 2000
+_MOST_SEARCH = 600_000
+_MOST_BLOCKED = 6
+_SAMPLES = 8
+_NEAR_MISSES = 160
+
+_Solutions = dict[Point, int | None]
+
+
+@dataclass(frozen=True)
+class Report:
+    """The outcome of a check. Print it for the whole story."""
+
+    route: Route
+    method: str
+    """What was compared: every solution, or samples."""
+    exhaustive: bool
+    stages: list[tuple[str, str]] = field(default_factory=list)
+    """Each stage that ran, with "ok", "undecided", "refused" or "FAILED"."""
+    fault: str = ""
+    """What is wrong with the last of `stages`."""
+    error: Exception | None = None
+    """What the last of `stages` raised."""
+
+    @property
+    def ok(self) -> bool:
+        """Whether no stage was found at fault."""
+        return not self.fault
+
+    @property
+    def stage(self) -> str | None:
+        """The first stage at fault."""
+        return None if self.ok else self.stages[-1][0]
+
+    def __str__(self) -> str:
+        width = max((len(name) for name, _ in self.stages), default=0)
+        lines = [f"Chain: {self.route}", self.method]
+        lines += [f"  {name:{width}}  {verdict}" for name, verdict in self.stages]
+        if self.fault:
+            lines.append(f"First stage at fault: {self.stage}. It {self.fault}")
+        elif any(verdict == "undecided" for _, verdict in self.stages):
+            lines.append("No difference was found, but an undecided stage was too hard to solve.")
+        else:
+            lines.append("No difference was found.")
+        return "\n".join(lines)
+
+
+def check_model(model: Model, context: Context, via: Via = None, to: str | None = None) -> Report:
+    """Check one chain and output: by default cnf, or wcnf for a model with an objective."""
+    names = [transform.name for transform in transforms(via, Model, context)]
+    route = Route(names, to or ("cnf" if model.objective is None else "wcnf"))
+    report = Checker(model, context).check(route)
+    if report.ok and report.error is not None:
+        raise report.error
+    return report
+
+
+class Checker:
+    """Checks routes for one model. A form that several routes reach is solved once."""
+
+    def __init__(self, model: Model, context: Context) -> None:
+        self._model, self._unranked = model, without_objective(model)
+        self._context, self._stages = context, Stages(context)
+        self._verdicts: dict[Hashable, str | None] = {}
+        self._solutions = self._all_solutions()
+
+    def check(self, route: Route) -> Report:
+        """Go along `route` up to the first stage that is at fault or refuses."""
+        output, solver = self._stages.ends(route)
+        ranked = solver is not None or output is None or output.has_objective
+        model = self._model if ranked else self._unranked
+        stages: list[Stage] = []
+        for stage in self._stages.along(model if solver is None else self._unranked, route):
+            stages.append(stage)
+            if stage.error is not None:
+                break
+        ranked = ranked and solver is None and model.objective is not None
+        oracles: dict[Stage, Oracle] = {}
+        if self._solutions is None:
+            expected, tried = self._samples(stages, oracles)
+            method = (
+                f"The model is too large to exhaust, so the check sampled: {len(expected)} "
+                f"solutions and {len(tried) - len(expected)} near misses."
+            )
+        else:
+            expected, tried = self._solutions, None
+            method = f"Exhaustive: all {len(expected)} solutions were compared."
+        verdicts: list[tuple[str, str]] = []
+
+        def report(fault: str = "", error: Exception | None = None) -> Report:
+            return Report(route, method, tried is None, verdicts, fault, error)
+
+        for stage in stages:
+            if stage.error is not None:
+                verdicts.append((stage.name, "refused" if stage.refused else "FAILED"))
+                return report("" if stage.refused else f"failed: {stage.error}", stage.error)
+            key = stage.key, ranked
+            if key not in self._verdicts or tried is not None:
+                self._verdicts[key] = self._context.stage(
+                    f"check {stage.name}",
+                    stage.form,
+                    lambda s=stage: self._compare(s, oracles.get(s), expected, tried, ranked),  # type: ignore[misc]
+                )
+            fault = self._verdicts[key]
+            verdicts.append(
+                (stage.name, "FAILED" if fault else "ok" if fault == "" else "undecided")
+            )
+            if fault:
+                return report(fault)
+        if solver is not None and tried is None:
+            verdict, fault, error = "ok", "", None
+            try:
+                fault = self._solver_fault(solver, route, expected)
+            except InputError as refusal:
+                verdict, error = "refused", refusal
+            except Exception as failure:
+                fault, error = f"failed: {failure}", failure
+            verdicts.append((f"solve {solver.name}", "FAILED" if fault else verdict))
+            return report(fault, error)
+        return report()
+
+    def _all_solutions(self) -> _Solutions | None:
+        variables = self._model.variables
+        if grid_size(variables) <= _MOST_ASSIGNMENTS:
+            return self._among(product(*(variable.domain for variable in variables)))
+        with suppress(UndecidedError):
+            search = ModelOracle(self._model, variables, _MOST_SEARCH).solutions()
+            if len(found := dict(islice(search, _MOST_SOLUTIONS + 1))) <= _MOST_SOLUTIONS:
+                return found
+        return None
+
+    def _among(self, points: Iterable[Point]) -> _Solutions:
+        """Those of `points` that are solutions, by the constraints' own definitions."""
+        model, solutions = self._model, {}
+        for point in points:
+            assignment = dict(zip(model.variables, point, strict=True))
+            if model.violation(assignment) is None:
+                solutions[point] = model.objective and model.objective.term.evaluate(assignment)
+        return solutions
+
+    def _samples(
+        self, stages: list[Stage], oracles: dict[Stage, Oracle]
+    ) -> tuple[_Solutions, list[Point]]:
+        """Solutions of the model and of each stage, and points one change away from them."""
+        random, variables = Random(0), self._model.variables
+        points: dict[Point, None] = {}
+
+        def draw_from(oracle: Oracle, own: list[Variable]) -> None:
+            with suppress(UndecidedError, ValueError):
+                for _ in range(_SAMPLES):
+                    self._context.check_time()
+                    if (found := oracle.sample(random)) is None:
+                        break
+                    points[_translated(found.point, own, variables)] = None
+
+        draw_from(ModelOracle(self._model, variables, _MOST_SEARCH), variables)
+        for stage in stages:
+            if stage.error is None:
+                oracles[stage] = _oracle(stage)
+                if isinstance(stage.form, BinaryModel) or points:
+                    draw_from(oracles[stage], declared(stage.form))
+        if not self._among(points):
+            # Any source of solutions will do, since the model itself judges each point.
+            with suppress(InputError):
+                binary = run_chain(self._unranked, None, BinaryModel, self._context)
+                draw_from(_oracle(Stage("", binary)), variables)
+        seeds = list(points) or [tuple(variable.domain.low for variable in variables)]
+        for _ in range(_NEAR_MISSES):
+            points[_neighbour(random.choice(seeds), variables, random)] = None
+        return self._among(points), list(points)
+
+    def _compare(
+        self,
+        stage: Stage,
+        oracle: Oracle | None,
+        expected: _Solutions,
+        tried: list[Point] | None,
+        ranked: bool,
+    ) -> str | None:
+        """What is wrong with `stage`: empty if nothing, None if that cannot be told."""
+        form, own, variables = stage.form, declared(stage.form), self._model.variables
+        maximize = bool(self._model.objective and self._model.objective.maximize)
+        upwards = form.maximize if isinstance(form, BinaryModel) else False
+        if isinstance(form, Model) and form.objective is not None:
+            upwards = form.objective.maximize
+        if ranked and upwards != maximize and not stage.from_file:
+            return "changed the direction of the objective."
+
+        def found() -> Iterator[Found]:
+            asked = oracle or _oracle(stage)
+            for point in [None] if tried is None else tried:
+                for at, value in asked.solutions(point and _translated(point, variables, own)):
+                    self._context.check_time()
+                    value = value or 0
+                    yield Found(
+                        _translated(at, own, variables), value * (-1) ** (upwards != maximize)
+                    )
+
+        try:
+            return self._difference(found(), expected, ranked, stage.from_file)
+        except UndecidedError:
+            return None
+        except (TimeLimitError, MemoryError):
+            raise
+        except Exception as error:
+            return f"gave a malformed form: {type(error).__name__}: {error}"
+
+    def _difference(
+        self, found: Iterable[Found], expected: _Solutions, ranked: bool, shifted: bool = False
+    ) -> str:
+        seen: set[Point] = set()
+        repeated, shift = None, None if shifted else 0
+        for count, (point, objective) in enumerate(found):
+            if point not in expected:
+                broken = self._model.violation(dict(zip(self._model.variables, point, strict=True)))
+                return f"invented the solution {self._shown(point)}, which breaks {broken}."
+            if ranked:
+                gap = (expected[point] or 0) - (objective or 0)
+                shift = gap if shift is None else shift
+                if gap != shift:
+                    return (
+                        f"gave the objective {(objective or 0) + shift} in place of "
+                        f"{expected[point]} for {self._shown(point)}."
+                    )
+            repeated = point if repeated is None and point in seen else repeated
+            seen.add(point)
+            if repeated is not None and count > len(expected) + _MOST_SOLUTIONS:
+                break
+        else:
+            if lost := [point for point in expected if point not in seen]:
+                return f"lost the solution {self._shown(lost[0])}."
+        if repeated is not None:
+            return (
+                f"has the solution {self._shown(repeated)} more than once, so counts are wrong. "
+                "Every added variable must be a function of the declared ones."
+            )
+        return ""
+
+    def _solver_fault(self, solver: Solver, route: Route, expected: _Solutions) -> str:
+        model, context = self._model, self._stages.context(route)
+
+        def answers(goal: Goal) -> list[Point]:
+            with closing(find_values(model, solver, goal, route.via, context)) as found:
+                return [tuple(values) for values in islice(found, len(expected) + 1)]
+
+        # A solver that cannot enumerate is started once per solution.
+        if "enumerate" in solver.goals or len(expected) <= _MOST_BLOCKED:
+            listed = (Found(point, None) for point in answers("enumerate"))
+            if fault := self._difference(listed, expected, ranked=False):
+                return fault
+        if solver.count is not None:
+            count = count_solutions(model, solver, route.via, context)
+            if count != len(expected):
+                return f"counted {count} solutions in place of {len(expected)}."
+        last = answers("satisfy" if model.objective is None else "optimize")[-1:]
+        if not last or last[0] not in expected:
+            return self._difference((Found(point, None) for point in last), expected, ranked=False)
+        if model.objective is not None:
+            best = (max if model.objective.maximize else min)(v or 0 for v in expected.values())
+            if expected[last[0]] != best:
+                return f"called {expected[last[0]]} the optimum, which is {best}."
+        return ""
+
+    def _shown(self, point: Point) -> str:
+        pairs = zip(self._model.variables, point, strict=True)
+        return str({v.name: shown_value(v, x) if x in v.domain else x for v, x in pairs})
+
+
+def _oracle(stage: Stage) -> Oracle:
+    form = stage.form
+    if isinstance(form, Model):
+        return ModelOracle(form, form.declared)
+    return BinaryOracle(form, form.size if stage.counted is None else stage.counted)
+
+
+def _translated(point: Point, source: list[Variable], target: list[Variable]) -> Point:
+    """A file that was read back may number the names in symbolic domains differently."""
+    return tuple(
+        theirs.symbols.get(str(shown_value(ours, value)), -1)
+        if ours.symbols and theirs.symbols and value in ours.domain
+        else value
+        for value, ours, theirs in zip(point, source, target, strict=True)
+    )
+
+
+def _neighbour(point: Point, variables: list[Variable], random: Random) -> Point:
+    """`point` with one value moved a step or anywhere, or with two values swapped."""
+    values = list(point)
+    at, other = random.randrange(len(values)), random.randrange(len(values))
+    domain = variables[at].domain
+    move = random.choice([values[at] - 1, values[at] + 1, values[other], None])
+    if move is None or move == values[at] or move not in domain:
+        move = random.randint(*random.choice(domain.intervals))
+    elif move == values[other] and values[at] in variables[other].domain:
+        values[other] = values[at]
+    values[at] = move
+    return tuple(values)

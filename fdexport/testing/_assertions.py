@@ -1,0 +1,151 @@
+"""Assertions that routes keep a model's solutions, for one model or for generated ones."""
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+
+import hypothesis
+from hypothesis import strategies as st
+
+import fdexport as fd
+from fdexport._host.context import Context
+from fdexport._host.registry import Registry
+from fdexport._model.spelling import model_source
+from fdexport._run.check import Checker, Report
+from fdexport._run.check_stages import Route
+from fdexport.testing._shrinking import shrunk
+
+Plugins = Iterable[object] | Registry
+
+# A long run of Hypothesis spends over half of its examples on mutations of earlier ones, and a
+# run's first example is always the same. So models come in short runs, without the first.
+_BATCH = 8
+_MOST_REPLAYS = 150
+
+
+class Mismatch(AssertionError):  # noqa: N818
+    """A route changed the solutions of `model`. `report` names the stage at fault."""
+
+    def __init__(self, model: fd.Model, report: Report) -> None:
+        super().__init__(f"{report}\n\nThe model:\n\n{model_source(model)}")
+        self.model, self.report = model, report
+        self.__cause__ = report.error
+
+
+def assert_equivalent(model: fd.Model, *routes: Route, plugins: Plugins = ()) -> Counter[str]:
+    """Raise `Mismatch` unless every stage of every route keeps the meaning of `model`.
+
+    That is its solutions, each one's objective and so the optimum, and their count.
+    Returns how many routes were "ok", "refused" or "undecided".
+    """
+    __tracebackhide__ = True
+    tally: Counter[str] = Counter()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", fd.ExportWarning)
+        checker = Checker(model, Context(plugins=plugins))
+        for route in routes or [Route(to="opb")]:
+            report = checker.check(route)
+            if not report.ok:
+                raise Mismatch(model, report)
+            tally[max((verdict for _, verdict in report.stages), default="ok")] += 1
+    return tally
+
+
+def assert_equivalent_for_all(
+    strategy: st.SearchStrategy[fd.Model],
+    routes: Sequence[Route] | Callable[[fd.Model], Iterable[Route]],
+    *,
+    examples: int = 100,
+    seed: int = 0,
+    plugins: Plugins = (),
+) -> Counter[str]:
+    """`assert_equivalent` for generated models. A failing model is shrunk before it is shown.
+
+    `routes` may be a function that chooses them for each model. It also fails if most routes
+    were refused or undecided, since those test nothing. The result counts "models" too.
+    """
+    __tracebackhide__ = True
+    registry = Context(plugins=plugins).registry
+    tally: Counter[str] = Counter()
+    for model in generated(strategy, examples, seed):
+        try:
+            chosen = routes(model) if callable(routes) else routes
+            tally += assert_equivalent(model, *chosen, plugins=registry)
+        except Mismatch as mismatch:
+            first = mismatch
+            break
+        tally["models"] += 1
+    else:
+        if tally["ok"] <= tally["refused"] + tally["undecided"]:
+            raise AssertionError(f"too few routes ran to their end: {dict(tally)}")
+        return tally
+    raise _smallest(first, strategy, (seed, tally["models"] // _BATCH), registry)
+
+
+def generated(
+    strategy: st.SearchStrategy[fd.Model], examples: int, seed: int = 0
+) -> Iterator[fd.Model]:
+    """This many models, the same ones for the same seed."""
+    for start in range(0, examples, _BATCH):
+        found: list[fd.Model] = []
+        _run(strategy, found.append, (seed, start // _BATCH), [hypothesis.Phase.generate])
+        yield from found[-_BATCH:][: examples - start]
+
+
+def _run(
+    strategy: st.SearchStrategy[fd.Model],
+    test: Callable[[fd.Model], None],
+    batch: tuple[int, int],
+    phases: list[hypothesis.Phase],
+) -> None:
+    @hypothesis.seed(str(batch))
+    @hypothesis.settings(
+        max_examples=_BATCH + 1,
+        phases=phases,
+        deadline=None,
+        database=None,
+        report_multiple_bugs=False,
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+    )
+    @hypothesis.given(strategy)
+    def run(model: fd.Model) -> None:
+        test(model)
+
+    run()
+
+
+class _Enough(BaseException):
+    """Stops Hypothesis, whose shrinking has no limit that a caller can set."""
+
+
+def _smallest(
+    first: Mismatch,
+    strategy: st.SearchStrategy[fd.Model],
+    batch: tuple[int, int],
+    registry: Registry,
+) -> Mismatch:
+    failures, replays = [first], 0
+
+    def fails(model: fd.Model) -> bool:
+        try:
+            assert_equivalent(model, first.report.route, plugins=registry)
+        except Mismatch as mismatch:
+            failures.append(mismatch)
+            return True
+        return False
+
+    def replay(model: fd.Model) -> None:
+        nonlocal replays
+        replays += len(failures) > 1
+        if replays > _MOST_REPLAYS:
+            raise _Enough
+        if fails(model):
+            raise failures[-1]
+
+    with suppress(Mismatch, _Enough):
+        _run(strategy, replay, batch, [hypothesis.Phase.generate, hypothesis.Phase.shrink])
+    failures[:] = [min(failures, key=lambda mismatch: len(model_source(mismatch.model)))]
+    shrunk(failures[0].model, fails)
+    return failures[-1]

@@ -1,0 +1,135 @@
+"""The Hypothesis strategy for models."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from itertools import product
+from typing import Any
+
+from hypothesis import strategies as st
+
+import fdexport as fd
+from fdexport._host.context import Context
+from fdexport._host.items import ConstraintKind
+from fdexport._host.registry import Registry
+from fdexport.testing import _examples
+from fdexport.testing._operands import Operands
+
+Generator = Callable[[Operands], fd.Constraint]
+
+_NAMES = ("red", "green", "blue", "grey")
+_SPARSE = (0, 1, 1000, -70, 2**31, 10**6, -(10**9), 65, 2**40 + 1)
+_ATTEMPTS = 5
+
+
+def models(
+    kinds: Iterable[str] | None = None,
+    *,
+    max_variables: int = 4,
+    max_values: int = 4,
+    max_constraints: int = 3,
+    objective: bool | None = None,
+    large: bool = True,
+    plugins: Iterable[object] | Registry = (),
+) -> st.SearchStrategy[fd.Model]:
+    """Small models, most of which have some solutions and some non-solutions.
+
+    `kinds` names the registered constraints to draw from, by default all that have a generator.
+    `objective` forces or forbids one. Without `large`, values and coefficients stay small.
+    """
+    if min(max_variables, max_values, max_constraints) < 1:
+        raise fd.InputError("a model's size cannot be below 1", "Give sizes of 1 or more.")
+    registry = Context(plugins=plugins).registry
+    if kinds is None:
+        kinds = [k.name for k in registry.all(ConstraintKind) if k.example or _built_in(k)]
+    names = [kinds] if isinstance(kinds, str) else kinds
+    generators = [_generator(registry.get(ConstraintKind, name), registry) for name in names]
+
+    @st.composite
+    def model(draw: Callable[..., Any]) -> fd.Model:
+        result = fd.Model()
+        huge = large and draw(st.integers(0, 4)) == 4
+        o = Operands(draw, result, huge)
+        _declare(o, result, max_variables, max_values, huge)
+        _constrain(o, result, generators, o.integer(1, max_constraints))
+        if o.one_in(3) if objective is None else objective:
+            o.pick((result.minimize, result.maximize))(_examples.objective(o))
+        return result
+
+    return model()
+
+
+def _built_in(kind: ConstraintKind) -> Generator | None:
+    return _examples.EXAMPLES.get(kind.name)
+
+
+def _generator(kind: ConstraintKind, registry: Registry) -> Generator:
+    if (example := kind.example) is not None:
+        return lambda o: example(o.draw, o.operand)
+    if (built_in := _built_in(kind)) is None:
+        raise registry.fault(kind, "has no `example`, so the test kit cannot generate it")
+    return built_in
+
+
+def _declare(o: Operands, model: fd.Model, most: int, max_values: int, large: bool) -> None:
+    count = max(o.integer(1, most), o.integer(1, most), o.integer(1, most))
+    symbolic = o.integer(1, min(count - 1, 2)) if count > 1 and o.one_in(6) else 0
+    if o.one_in(4):
+        model.int_array("x", count - symbolic, _domain(o, max_values, large))
+    else:
+        for number in range(count - symbolic):
+            model.int_var(f"x{number}", _domain(o, max_values, large))
+    for number in range(symbolic):
+        start = o.integer(0, 1)
+        model.int_var(f"s{number}", _NAMES[start : start + min(o.integer(2, 3), max_values)])
+
+
+def _domain(o: Operands, most: int, large: bool) -> Sequence[int]:
+    size, sort = o.integer(min(2, most), most), o.integer(0, 11)
+    if sort == 11:
+        return [o.integer(-1, 2)]
+    if sort > 7 and large:
+        return o.subset(_SPARSE, size, size)
+    if sort > 8:
+        return o.subset(range(-2, most + 3), size, size)
+    low = o.pick((-1, 1, -2, -size)) if sort > 6 else 0
+    return range(low, low + size)
+
+
+def _constrain(o: Operands, model: fd.Model, generators: list[Generator], count: int) -> None:
+    """Add constraints that mostly cut some of the remaining solutions, but not all."""
+    variables = model.variables
+    grid = product(*(variable.domain for variable in variables))
+    stride = max(1, _size(variables) // 128) | 1
+    left = [dict(zip(variables, p, strict=True)) for n, p in enumerate(grid) if n % stride == 0]
+    for _ in range(count):
+        generate, dress = o.pick(generators), o.integer(0, 11)
+        careless = o.one_in(12)
+        for _ in range(_ATTEMPTS):
+            constraint = _dressed(o, generate(o), dress)
+            kept = [assignment for assignment in left if constraint.evaluate(assignment)]
+            if careless or 0 < len(kept) < len(left):
+                break
+        if kept or careless or not model.constraints:
+            model.add(constraint, place=f"number {len(model.constraints) + 1}")
+            left = kept
+        if len(left) < 2:
+            return
+
+
+def _size(variables: list[fd.Variable]) -> int:
+    return math.prod(variable.domain.size for variable in variables)
+
+
+def _dressed(o: Operands, constraint: fd.Constraint, dress: int) -> fd.Constraint:
+    """The constraint itself, or it negated, under a condition or reified."""
+    if dress in (6, 7):
+        return ~constraint
+    if dress == 8:
+        return o.test().implies(constraint)
+    if dress == 9:
+        return constraint.implies(o.test())
+    if dress == 10:
+        return constraint == o.test()
+    if dress == 11:
+        return o.compared(o.pick((1, 2, -3)) * constraint + o.operand())
+    return constraint
