@@ -6,6 +6,7 @@ from fdexport._forms.binary import FALSE, TRUE, BinaryModel, Block, Kind, Linear
 from fdexport._forms.builder import Builder
 from fdexport._forms.diagram import Diagram, check_budget
 from fdexport._forms.mdd import operand_values
+from fdexport._host.answers import read_binary_answer
 from fdexport._host.context import Context
 from fdexport._host.encoder import Encoder, Let
 from fdexport._host.files import Source
@@ -22,8 +23,10 @@ from fdexport._host.items import (
     Target,
     Transform,
 )
+from fdexport._host.reading import Scanner, integers
 from fdexport._host.registry import hookimpl
 from fdexport._host.rewriting import decomposition, rewrite
+from fdexport._host.writing import numerals, portable, term_tokens, text_rows, warn_of_weights
 from fdexport._model.domain import union
 from fdexport._model.logic import conjuncts
 from fdexport._model.model import Label, Objective
@@ -60,6 +63,7 @@ __all__ = [
     "OutputFormat",
     "Problem",
     "PseudoBooleanEncoding",
+    "Scanner",
     "Solver",
     "Source",
     "Target",
@@ -72,9 +76,13 @@ __all__ = [
     "find_values",
     "grid_size",
     "hookimpl",
+    "integers",
     "minimizing",
     "model_source",
+    "numerals",
     "operand_values",
+    "portable",
+    "read_binary_answer",
     "rewrite",
     "run_chain",
     "run_sums",
@@ -85,6 +93,9 @@ __all__ = [
     "substitute",
     "suggest",
     "tabulate",
+    "term_tokens",
+    "text_rows",
     "total_term",
     "union",
+    "warn_of_weights",
 ]

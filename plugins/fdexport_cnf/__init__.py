@@ -1,0 +1,46 @@
+"""The outputs for SAT and MaxSAT solvers, and for model counters."""
+
+from fdexport.plugin import Option, OutputFormat, Target, hookimpl, read_binary_answer
+from fdexport_cnf import dimacs, lowering, wcnf
+
+_PROJECTION = Option(
+    "projection",
+    "show",
+    "The lines for model counters: `c p show`, the older `c ind`, or none.",
+    ["show", "ind", "none"],
+)
+_DIALECT = Option(
+    "dialect",
+    "old",
+    "With a `p wcnf` header, or with `h` for hard clauses as in MaxSAT Evaluations since 2022.",
+    ["old", "2022"],
+)
+
+
+@hookimpl
+def fdexport_outputs() -> list[OutputFormat]:
+    return [
+        OutputFormat(
+            "cnf",
+            "DIMACS clauses, for SAT solvers and model counters.",
+            dimacs.write,
+            dimacs.read,
+            read_binary_answer,
+            options=[*lowering.OPTIONS, _PROJECTION],
+            suffixes=[".cnf", ".dimacs"],
+            prepare=lowering.lower,
+            target=Target("sat"),
+            has_objective=False,
+        ),
+        OutputFormat(
+            "wcnf",
+            "Weighted clauses, for MaxSAT solvers. It heeds cnf's encoding options.",
+            wcnf.write,
+            wcnf.read,
+            read_binary_answer,
+            options=[_DIALECT],
+            suffixes=[".wcnf"],
+            prepare=lowering.lower,
+            target=Target("sat"),
+        ),
+    ]

@@ -1,0 +1,149 @@
+"""CPLEX LP, for MIP solvers, in the narrow form that all of them read.
+
+Columns are x1, x2, ... and rows c1, c2, ..., so no name of the user's can clash with a keyword.
+The objective lists every column in order, with 0 if need be. That declares unused ones, and
+fixes the order in which solvers number them, which is all that GLPK's solution file gives.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import IO
+
+import numpy as np
+
+from fdexport.plugin import (
+    BinaryModel,
+    Block,
+    Builder,
+    Context,
+    Linear,
+    NumberArray,
+    OutputFormat,
+    Scanner,
+    Source,
+    Target,
+    hookimpl,
+    integers,
+    numerals,
+    portable,
+    read_binary_answer,
+    term_tokens,
+    text_rows,
+    warn_of_weights,
+)
+
+_HEAVIEST = 10**5
+# Solvers' relative tolerances, about 10^-7, reach one unit of the objective here.
+_HEAVIEST_OBJECTIVE = 10**7
+_LINE = 200  # lp_solve stops at 255 characters, and a row's name and bound need the rest.
+_CHUNK = 2**15
+_SIGNS = {"ge": b">=", "le": b"<=", "eq": b"="}
+_RELATIONS = {sign: relation for relation, sign in _SIGNS.items()}
+_TERM = rb"[+-] \d+ x[1-9]\d*[ \n]"
+
+
+@hookimpl
+def fdexport_outputs() -> list[OutputFormat]:
+    return [
+        OutputFormat(
+            "lp",
+            "A 0/1 linear program in CPLEX LP form, for MIP solvers.",
+            write,
+            read,
+            read_binary_answer,
+            suffixes=[".lp"],
+            target=Target("mip", max_weight=_HEAVIEST),
+        )
+    ]
+
+
+def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
+    binary = portable(binary)
+    warn_of_weights(binary, _HEAVIEST, "MIP solvers' tolerances give wrong answers", context)
+    cost = (binary.objective or Linear([], [])).over_variables()
+    if cost.magnitude > _HEAVIEST_OBJECTIVE:
+        context.warn(
+            f"the objective: its weights sum to over {_HEAVIEST_OBJECTIVE:,}, where MIP solvers "
+            "may call a worse solution optimal. Scale the objective down."
+        )
+    weights = np.zeros(binary.size + 1, dtype=cost.weights.dtype)
+    weights[cost.literals] = cost.weights
+    stream.write(b"Maximize\n obj: " if binary.maximize else b"Minimize\n obj: ")
+    for columns in _columns(binary.size):
+        stream.write(_lines(term_tokens(columns, weights[columns], b" ")))
+    stream.write(b"Subject To\n")
+    done, total = 0, sum(map(len, binary.blocks))
+    for block in binary.blocks:
+        sign = _SIGNS[block.relation]
+        for chunk in block.chunks(_CHUNK):
+            rows = chunk.over_variables()
+            terms = term_tokens(rows.literals, rows.weights, b" ")
+            if rows.lengths.max() > (step := _per_line(terms)):
+                # Only within long rows, and never between the last term and the bound.
+                inner = np.repeat(rows.lengths > step, rows.lengths)
+                inner[np.cumsum(rows.lengths) - 1] = False
+                _end_lines(terms, step * np.flatnonzero(inner[::step]))
+            names = numerals(np.arange(done + 1, done + len(rows) + 1), b"c", after=b": ")
+            bounds = numerals(rows.bounds, sign + b" ", sign + b" -", b"\n")
+            stream.write(text_rows(rows.lengths, terms, names, bounds))
+            done += len(rows)
+            context.progress(done, total)
+    stream.write(b"Binary\n")
+    stream.writelines(_lines(numerals(columns, b"x")) for columns in _columns(binary.size))
+    stream.write(b"End\n")
+
+
+def read(source: Source, context: Context) -> BinaryModel:
+    scanner = Scanner(source)
+    maximize = scanner.take(rb"(Min|Max)imize\n obj: ", "'Minimize' or 'Maximize'")[1] == b"Max"
+    pairs = integers(_numbers(b"".join(scanner.pieces(_TERM))))
+    columns = np.arange(1, len(pairs) // 2 + 1)
+    scanner.take(rb"Subject To\n", "a term such as '+ 2 x1', or 'Subject To'")
+    if not np.array_equal(pairs[1::2], columns):
+        raise scanner.error("the objective does not list the columns in order")
+    cost = Linear(columns, pairs[::2]).over_variables()
+    blocks: list[Block] = []
+    while sign := scanner.take(rb"(?=c[^<>=]*([<>]?=)|)", "a row")[1]:
+        # One builder for each run of a relation keeps the rows in the order of the file.
+        builder, relation = Builder(len(columns), context.limits), _RELATIONS[sign]
+        row = rb"c\d+: (?:%b)+%b -?\d+\n" % (_TERM, sign)
+        scanner.take(b"(?=%b)" % row, "a row such as 'c1: + 1 x1 - 2 x2 >= -1'")
+        for piece in scanner.pieces(row, rb"= .*\n"):
+            # Each row's name, and one more at the end, becomes the 0 that closes the row before.
+            unnamed = re.sub(rb"c\d+:", b"0\n", piece + b"c0:")
+            scanner.rows(integers(_numbers(unnamed))[1:], relation, builder)
+        blocks += builder.build().blocks
+    scanner.take(rb"Binary\n", "a row, or 'Binary'")
+    binaries = integers(_numbers(b"".join(scanner.pieces(rb"x\d+[ \n]"))))
+    scanner.take(rb"End\n\Z", "'End' as the last line")
+    if not np.array_equal(binaries, columns):
+        raise scanner.error("not every column is declared binary")
+    objective = cost if len(cost.literals) else None
+    return BinaryModel(len(columns), tuple(blocks), objective=objective, maximize=maximize)
+
+
+def _numbers(text: bytes) -> bytes:
+    """`text` with nothing but its numbers: "- 2 x7 >= 1" gives "-2 7 1"."""
+    packed = text.translate(bytes.maketrans(b"x=+", b"   "), b" <>")
+    return packed.replace(b"-", b" -")
+
+
+def _columns(size: int) -> Iterator[NumberArray]:
+    return (np.arange(at, min(at + _CHUNK, size + 1)) for at in range(1, size + 1, _CHUNK))
+
+
+def _per_line(tokens: NumberArray) -> int:
+    return max(_LINE // (tokens.itemsize * tokens.shape[1]), 1)
+
+
+def _end_lines(tokens: NumberArray, chosen: NumberArray) -> None:
+    """Put a line end for the space that closes each chosen token."""
+    text = tokens.view(np.uint8)
+    last = text.shape[1] - 1 - np.argmax(text[chosen, ::-1] != 0, axis=1)
+    text[chosen, last] = ord("\n")
+
+
+def _lines(tokens: NumberArray) -> bytes:
+    step = _per_line(tokens)
+    _end_lines(tokens, np.append(np.arange(step - 1, len(tokens), step), len(tokens) - 1))
+    return text_rows(np.array([len(tokens)]), tokens)

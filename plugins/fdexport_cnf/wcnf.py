@@ -1,0 +1,60 @@
+"""Weighted CNF for MaxSAT: every clause is hard, and each term of the objective is a soft unit."""
+
+from typing import IO
+
+import numpy as np
+
+from fdexport.plugin import (
+    BinaryModel,
+    Builder,
+    Context,
+    Linear,
+    Scanner,
+    Source,
+    integers,
+    numerals,
+    portable,
+    text_rows,
+)
+from fdexport_cnf.dimacs import CLAUSE, COMMENTS, clause_lines, runs
+
+
+def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
+    binary = portable(binary, clauses=True)
+    terms = (binary.objective or Linear([], [])).over_variables()
+    # A soft clause costs its weight when it fails, so it asks for the cheaper value.
+    wishes = np.where((terms.weights > 0) == binary.maximize, terms.literals, -terms.literals)
+    weights, top = np.abs(terms.weights), terms.magnitude + 1
+    old = context.option("wcnf.dialect") == "old"
+    if top >= 2**63 or (old and weights.max(initial=0) >= 2**31):
+        context.warn(
+            "the objective: its weights are too large for some MaxSAT solvers (clasp takes each "
+            "below 2^31, most others their sum below 2^63). Scale the objective down."
+        )
+    if old:
+        count = sum(map(len, binary.blocks)) + len(wishes)
+        stream.write(b"p wcnf %d %d %d\n" % (binary.size, count, top))
+    stream.writelines(clause_lines(binary, b"%d " % top if old else b"h ", context))
+    stream.write(text_rows(np.ones_like(wishes), numerals(wishes), numerals(weights), b"0\n"))
+
+
+def read(source: Source, context: Context) -> BinaryModel:
+    scanner = Scanner(source)
+    scanner.take(COMMENTS, "comments")
+    header = scanner.take(rb"(?:p wcnf (\d{1,9}) (\d{1,18}) (\d{1,4000})\n)?", "'p wcnf'")
+    size, hard = (int(header[1]), header[3] + b" ") if header[0] else (10**9, b"h ")
+    builder, highest = Builder(0, context.limits), 0
+    for piece in scanner.pieces(hard + CLAUSE):
+        literals, lengths = runs(integers((b"\n" + piece).replace(b"\n" + hard, b"\n")))
+        builder.clauses(scanner.variables(literals, size), lengths)
+        highest = max(highest, int(np.abs(literals).max(initial=0)))
+    soft = integers(b"".join(scanner.pieces(rb"[1-9]\d* -?[1-9]\d* 0\n")))
+    scanner.take(rb"\Z", "a hard clause, or after them a soft clause of one literal")
+    wishes = scanner.variables(soft[1::3], size)
+    builder.size = size if header[0] else max(highest, int(np.abs(wishes).max(initial=0)))
+    binary = builder.build(objective=Linear(-wishes, soft[::3]) if len(soft) else None)
+    if header[0] and sum(map(len, binary.blocks)) + len(wishes) != int(header[2]):
+        raise scanner.error("the header gives another number of clauses")
+    if header[0] and binary.objective and binary.objective.magnitude >= int(header[3]):
+        raise scanner.error("the soft clauses together outweigh a hard one")
+    return binary
