@@ -1,16 +1,21 @@
 """The Python twins of the commands."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fdexport._errors import InputError
 from fdexport._host.context import Context
-from fdexport._host.files import FilePath
+from fdexport._host.files import FilePath, protect
 from fdexport._model.model import Model
 from fdexport._run.chain import Via, load_model, without_objective
+from fdexport._run.explain import Explainer, Explanation
 from fdexport._run.export import export_model
+from fdexport._run.proof import proof_files
 from fdexport._run.results import Result, Solution
 from fdexport._run.search import Search, choose_solver, count_solutions
+
+if TYPE_CHECKING:
+    from fdexport._run.check import Report
 
 Options = Mapping[str, Any] | None
 
@@ -22,6 +27,15 @@ def as_model(model: Model | FilePath, context: Context) -> Model:
     if not isinstance(model, str) and not hasattr(model, "__fspath__"):
         raise InputError(f"{model!r:.60} is not a model", "Give an fd.Model or the path of one.")
     return load_model(model, context)
+
+
+def _as_source(
+    model: Model | FilePath, outputs: list[FilePath], drop_objective: bool, context: Context
+) -> Model:
+    """The model from which `outputs` are to be written."""
+    loaded = as_model(model, context)
+    protect([] if isinstance(model, Model) else [model], outputs)
+    return without_objective(loaded) if drop_objective else loaded
 
 
 def load(
@@ -48,8 +62,8 @@ def export(
 ) -> None:
     """Write `model` to `path`, and the way back to ``path + ".map.json"``."""
     context = Context(options, plugins)
-    model = as_model(model, context)
-    export_model(without_objective(model) if drop_objective else model, path, context, to, via)
+    loaded = _as_source(model, [path, f"{path}.map.json"], drop_objective, context)
+    export_model(loaded, path, context, to, via)
 
 
 def solve(
@@ -58,12 +72,18 @@ def solve(
     solver: str | None = None,
     via: Via = None,
     time_limit: float | None = None,
+    proof: FilePath | None = None,
+    drop_objective: bool = False,
     options: Options = None,
     plugins: Iterable[object] = (),
 ) -> Result:
-    """Find one solution, or a best one. At the time limit, give the best so far."""
+    """Find one solution, or a best one. At the time limit, give the best so far.
+
+    If there is none, a DRAT proof is written to `proof`, and its formula to ``proof + ".cnf"``.
+    """
     context = Context(options, plugins, time_limit)
-    return Search(as_model(model, context), context, solver, via).run()
+    loaded = _as_source(model, proof_files(proof) if proof else [], drop_objective, context)
+    return Search(loaded, context, solver, via, proof=proof).run()
 
 
 def solutions(
@@ -93,3 +113,32 @@ def count(
     context = Context(options, plugins, time_limit)
     chosen = choose_solver(solver, "enumerate", via, context)
     return count_solutions(as_model(model, context), chosen, via, context)
+
+
+def check(
+    model: Model | FilePath,
+    *,
+    to: str | None = None,
+    via: Via = None,
+    options: Options = None,
+    plugins: Iterable[object] = (),
+) -> "Report":
+    """Test that each stage keeps the model's solutions. The report prints, and has `ok`."""
+    from fdexport._run.check import check_model
+
+    context = Context(options, plugins)
+    return check_model(as_model(model, context), context, via, to)
+
+
+def explain(
+    model: Model | FilePath,
+    *,
+    solver: str | None = None,
+    via: Via = None,
+    time_limit: float | None = None,
+    options: Options = None,
+    plugins: Iterable[object] = (),
+) -> Explanation:
+    """A minimal set of constraints that conflict. At the time limit, the smallest so far."""
+    context = Context(options, plugins, time_limit)
+    return Explainer(as_model(model, context), context, solver, via).run()

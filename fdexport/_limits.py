@@ -1,5 +1,6 @@
 """Size limits, checked before memory is spent."""
 
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from fdexport._errors import LimitError
@@ -25,3 +26,7 @@ class Limits:
                 f"{shown} {unit} would pass the limit of {limit:,}",
                 f"Raise it with -O limits.{name}=N.",
             )
+
+
+READING: ContextVar[Limits | None] = ContextVar("limits", default=None)
+"""The limits of the run while it reads a file, which a DSL file's ``fd.Model()`` cannot be told."""

@@ -9,12 +9,13 @@ import sys
 import warnings
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
 from fdexport._errors import Error, ExportWarning, InputError
+from fdexport._host.drafts import Draft, publish
 from fdexport._lazy import lazy
 from fdexport._limits import Limits
 
@@ -106,9 +107,13 @@ def read_source(
 ) -> Source:
     """Read a file, or standard input for ``-``. Compression is recognised from the content."""
     name = "<stdin>" if str(path) == "-" else os.fspath(path)
+    if str(path) == "-" and sys.stdin is None:
+        raise InputError("standard input is closed", "Name a file instead.")
     try:
         with ExitStack() as stack:
             stream = sys.stdin.buffer if str(path) == "-" else stack.enter_context(open(path, "rb"))
+            if str(path) != "-":
+                limits.check("file_bytes", os.fstat(stream.fileno()).st_size)
             data = _read_within(stream, limits)
     except OSError as error:
         raise InputError(f"cannot read it: {error.strerror}", "Check the path.", name) from None
@@ -162,26 +167,15 @@ def compressing(stream: IO[bytes], path: FilePath) -> Any:
 
 @contextmanager
 def replacing(*paths: FilePath) -> Iterator[list[IO[bytes]]]:
-    """Streams whose content takes the place of `paths` only once all are complete."""
-    targets = [Path(os.path.realpath(path)) for path in paths]
-    drafts = [target.with_name(f".{target.name[:200]}.{os.getpid()}.part") for target in targets]
+    """Streams whose content takes the place of `paths`, in that order, once all are complete."""
     try:
-        for target in targets:
-            if target.exists() and not target.is_file():
-                raise InputError(
-                    "it is not a regular file", "Name a file, or - for stdout.", str(target)
-                )
         with ExitStack() as stack:
-            yield [stack.enter_context(open(draft, "wb")) for draft in drafts]
-        for draft, target in zip(drafts, targets, strict=True):
-            os.replace(draft, target)
+            drafts = [stack.enter_context(closing(Draft(path))) for path in paths]
+            yield [draft.stream for draft in drafts]
+            publish(drafts)
     except OSError as error:
         raise InputError(
             f"cannot write it: {error.strerror}",
             "Check that the folder exists, is writable and has room.",
-            os.fspath(paths[0]),
+            os.fspath(min(paths, key=lambda path: len(str(path)))),
         ) from None
-    finally:
-        for draft in drafts:
-            if os.path.lexists(draft):
-                draft.unlink()

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fdexport._errors import Error, InputError
-from fdexport._limits import Limits
+from fdexport._limits import READING, Limits
 from fdexport._model.array import Array
 from fdexport._model.domain import BOOLEAN, Domain
 from fdexport._model.logic import Compare
@@ -43,7 +43,7 @@ class Model:
     """A constraint model. Build it with these methods; transforms never change one in place."""
 
     def __init__(self, limits: Limits | None = None) -> None:
-        self.limits = limits or Limits()
+        self.limits = limits or READING.get() or Limits()
         self.variables: list[Variable] = []
         self.constraints: list[Constraint] = []
         self.labels: list[Label] = []
@@ -143,6 +143,12 @@ class Model:
         from fdexport._model.spelling import summary
 
         return summary(self)
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        head, _, lines = repr(self).partition("\n")
+        return f"<p><b>{head}</b></p><pre>{escape(lines)}</pre>"
 
     def _aim(self, term: Term, maximize: bool, label: Label) -> None:
         if self.objective is not None:

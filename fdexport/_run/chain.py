@@ -8,6 +8,7 @@ from fdexport._forms.binary import BinaryModel
 from fdexport._host.context import Context
 from fdexport._host.files import FilePath, Source, format_suffix, read_source
 from fdexport._host.items import Form, FormType, InputFormat, OutputFormat, Transform
+from fdexport._limits import READING
 from fdexport._model.model import Model
 
 Via = str | Iterable[str] | None
@@ -29,11 +30,14 @@ def load_model(
 
 def read_model(source: Source, reader: InputFormat, context: Context) -> Model:
     """Run one input format."""
+    before = READING.set(context.limits)
     try:
         with context.registry.blaming(reader):
             model = context.stage(f"read {reader.name}", None, lambda: reader.read(source, context))
     except Error as error:
         raise error.at(source.name) from error.__cause__
+    finally:
+        READING.reset(before)
     if not isinstance(model, Model):
         raise context.registry.fault(reader, f"returned {type(model).__name__}, not a Model")
     return model

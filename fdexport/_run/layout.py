@@ -27,6 +27,11 @@ def printable(text: object) -> str:
     return text if text.isprintable() else repr(text)[1:-1]
 
 
+def shortened(text: str, length: int) -> str:
+    """`text`, cut to at most `length` characters."""
+    return text if len(text) <= length else text[: length - 3] + "..."
+
+
 def values_text(values: Mapping[str, object]) -> str:
     """One line per variable, and a grid per array."""
     lines = []

@@ -19,7 +19,9 @@ from fdexport._model.model import Label, Model
 from fdexport._model.terms import Constant, Constraint, shown_value
 from fdexport._run.chain import Via, prepared, run_chain, transforms, without_objective
 from fdexport._run.isolation import in_child
+from fdexport._run.proof import proving
 from fdexport._run.results import Result, Solution
+from fdexport._run.verifier import Verifier
 
 Goal = Literal["satisfy", "optimize", "enumerate"]
 _Found = TypeVar("_Found")
@@ -55,7 +57,12 @@ def solver_form(model: Model, solver: Solver, via: Via, context: Context) -> For
 
 
 def find_values(
-    model: Model, solver: Solver, goal: Goal, via: Via, context: Context, proof: Path | None = None
+    model: Model,
+    solver: Solver,
+    goal: Goal,
+    via: Via,
+    context: Context,
+    proof: FilePath | None = None,
 ) -> _Values:
     """The values of the declared variables in each solution that the goal calls for, unchecked."""
     if goal != "optimize":
@@ -100,10 +107,6 @@ def count_solutions(model: Model, solver: Solver, via: Via, context: Context) ->
     return factor * context.stage(f"count {solver.name}", problem.form, add_up)
 
 
-def proof_files(proof: FilePath) -> list[FilePath]:
-    return [proof, f"{proof}.cnf"]
-
-
 def minimizing(
     attempt: Callable[[int | None], tuple[int, _Found] | None], lowest: int
 ) -> Generator[_Found, None, None]:
@@ -142,10 +145,11 @@ class Search:
             able = ", ".join(known.name for known in context.registry.all(Solver) if known.proves)
             raise InputError(
                 "a proof needs a solver that proves, and a search for just one solution",
-                f"Drop the objective, --all and -n, and choose from: {able}.",
+                f"Pass --drop-objective, leave out --all and -n, and choose from: {able}.",
             )
         self._model, self._via, self._context, self._proof = model, via, context, proof
         self._variables = model.declared
+        self._verifier = Verifier(model)
         self._latest: tuple[Solution, int | None] | None = None
         self._finished = False
 
@@ -156,7 +160,7 @@ class Search:
             self.goal,
             self._via,
             self._context,
-            self._proof and Path(self._proof),
+            self._proof,
         )
         with closing(found):
             for values in found:
@@ -198,7 +202,7 @@ class Search:
         objective = None
         # A model that a transform gave has variables of its own, whose values are not known here.
         if len(self._variables) == len(self._model.variables):
-            if broken := self._model.violation(assignment):
+            if broken := self._verifier.violation(values):
                 raise AnswerError(
                     f"{self.solver.name} gave a solution that breaks {broken}",
                     "Try another solver, and run 'fdexport check' on the model.",
@@ -211,14 +215,19 @@ class Search:
 
 
 def _asked_once(
-    model: Model, solver: Solver, goal: Goal, via: Via, context: Context, proof: Path | None = None
+    model: Model,
+    solver: Solver,
+    goal: Goal,
+    via: Via,
+    context: Context,
+    proof: FilePath | None = None,
 ) -> _Values:
     form = solver_form(model, solver, via, context)
     size = form.size + 1 if isinstance(form, BinaryModel) else len(form.variables)
     kept = [] if isinstance(form, BinaryModel) else [v.declared for v in form.variables]
 
-    def decoded() -> Iterator[list[int]]:
-        for found in solver.solve(Problem(form, goal, proof), context):
+    def decoded(draft: Path | None) -> Iterator[list[int]]:
+        for found in solver.solve(Problem(form, goal, draft), context):
             if not hasattr(found, "__len__") or len(found) != size:
                 raise context.registry.fault(solver, f"yielded {found!r:.40}, not {size} values")
             if isinstance(form, BinaryModel):
@@ -228,7 +237,10 @@ def _asked_once(
             if goal == "satisfy":
                 return
 
-    yield from _run(solver, decoded, context)
+    def solved(draft: Path | None) -> Iterator[list[int]]:
+        return _run(solver, lambda: decoded(draft), context)
+
+    yield from solved(None) if proof is None else proving(solved, form, proof, context)
 
 
 def _run(solver: Solver, work: Callable[[], Iterable[Any]], context: Context) -> Iterator[Any]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import click
 
 from fdexport._errors import InputError, suggest
-from fdexport.cli import _exporting, _plugins, _solving
+from fdexport.cli import _exporting, _insight, _plugins, _solving
 
 _NAME = "fdexport"
 _COMPLETE = "_FDEXPORT_COMPLETE"
@@ -40,6 +40,9 @@ class _Commands(click.Group):
         _solving.solve,
         _solving.count,
         _solving.decode,
+        _insight.check,
+        _insight.explain,
+        _insight.inspect,
         _plugins.plugins,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},

@@ -1,15 +1,16 @@
 """The ``export`` command."""
 
 import os
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
 import click
 
-from fdexport._errors import InputError
+from fdexport._errors import Error, InputError
 from fdexport._host.context import Context
-from fdexport._host.files import COMPRESSED_SUFFIXES, bare_name, protect
+from fdexport._host.files import COMPRESSED_SUFFIXES, FilePath, bare_name, protect
 from fdexport._host.items import OutputFormat
 from fdexport._run.chain import transforms, without_objective
 from fdexport._run.export import export_model, output_format
@@ -55,7 +56,7 @@ def export(
       fdexport export roster.py -o - --to cnf | cadical
       fdexport export models/*.xml -o out --to cnf.xz --jobs 4
     """
-    with setup.running() as context:
+    with setup.running(bar=not (output == "-" and sys.stdout.isatty())) as context:
         in_folder = len(models) > 1 or output.endswith(("/", os.sep)) or os.path.isdir(output)
         if in_folder:
             to, targets = _in_folder(models, output, to, context)
@@ -87,16 +88,24 @@ def export(
             jobs=jobs,
             scheduler=scheduler,
         )
-        codes = []
         with closing(outcomes):
-            for path, error in outcomes:
-                if error is not None:
-                    named = str(error).startswith(str(path))
-                    tell(f"error: {error}" if named else f"error: {path}: {error}")
-                    codes.append(error.exit_code)
+            codes = context.stage(
+                "export", None, lambda: _failures(context.track(outcomes, len(models)))
+            )
     if codes:
         tell(f"exported {len(models) - len(codes)} of {len(models)} models")
     return max(codes, default=0)
+
+
+def _failures(outcomes: Iterable[tuple[FilePath, Error | None]]) -> list[int]:
+    """Report each model that failed, and give their exit codes."""
+    codes = []
+    for path, error in outcomes:
+        if error is not None:
+            named = str(error).startswith(str(path))
+            tell(f"error: {error}" if named else f"error: {path}: {error}")
+            codes.append(error.exit_code)
+    return codes
 
 
 def _in_folder(

@@ -8,7 +8,7 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Self
 
 from fdexport._errors import Error, ExportWarning, TimeLimitError
 
@@ -60,17 +60,37 @@ def guarded(run: Callable[[], int]) -> int:
         _settle_stdout()
 
 
+class Stoppable:
+    """Holds back a time limit or an interrupt, so that the best so far can be printed first."""
+
+    def __init__(self, time_limit: float | None) -> None:
+        self._alarm = alarm(time_limit)
+        self._interrupt: KeyboardInterrupt | None = None
+
+    def __enter__(self) -> Self:
+        self._alarm.__enter__()
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> bool:
+        self._alarm.__exit__(None, None, None)
+        self._interrupt = error if isinstance(error, KeyboardInterrupt) else None
+        return isinstance(error, KeyboardInterrupt | TimeLimitError)
+
+    def resume(self, stopped: bool) -> None:
+        """Raise what stopped the work, if anything did."""
+        if self._interrupt:
+            raise self._interrupt
+        if stopped:
+            _out_of_time()
+
+
 @contextmanager
 def alarm(seconds: float | None) -> Iterator[None]:
     """Hold code that never looks at the clock, such as a model file, to the time limit."""
-
-    def ring(*_: object) -> NoReturn:
-        raise TimeLimitError("the time limit passed", "Allow more with --time-limit.")
-
-    if seconds is None or seconds > _LONGEST_ALARM:
+    if seconds is None or not 0 < seconds < _LONGEST_ALARM:
         yield
         return
-    with _handling("SIGALRM", ring) as handled:
+    with _handling("SIGALRM", _out_of_time) as handled:
         if handled:
             signal.setitimer(signal.ITIMER_REAL, seconds + _GRACE_SECONDS)
         try:
@@ -95,6 +115,10 @@ def _described(error: Exception) -> str:
         f"a fault in fdexport itself, {type(error).__name__}: {error}. "
         "Set FDEXPORT_TRACEBACK=1 to see where."
     )
+
+
+def _out_of_time(*_: object) -> NoReturn:
+    raise TimeLimitError("the time limit passed", "Allow more with --time-limit.")
 
 
 def _terminate(number: int, _: object) -> NoReturn:

@@ -2,7 +2,9 @@
 
 import os
 import sys
+import threading
 import time
+from contextlib import suppress
 from typing import TYPE_CHECKING, Self
 
 from fdexport._host.registry import hookimpl
@@ -11,51 +13,73 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 _QUIET_SECONDS = 0.5
+_FRAME_SECONDS = 0.1
+
+# No process is forked while the drawing thread holds the locks of standard error.
+_DRAWING = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_DRAWING.acquire, after_in_parent=_DRAWING.release, after_in_child=_DRAWING.release
+    )
 
 
 class ProgressBar:
-    """Shows the innermost stage once the work has lasted a while, and erases itself."""
+    """Shows the running stages once the work has lasted a while, and erases itself.
+
+    A thread draws it, so that the clock runs on while a solver is silent.
+    """
 
     def __init__(self) -> None:
         self._started = time.monotonic()
-        self._process = os.getpid()
-        self._depth = 0
+        self._stages: list[tuple[str, int, int | None]] = []
+        self._over = threading.Event()
+        self._thread = threading.Thread(target=self._animate, daemon=True)
         self._bar: Progress | None = None
 
     def __enter__(self) -> Self:
+        self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._erase()
+        self._over.set()
+        self._thread.join()
 
     @hookimpl
     def fdexport_stage_start(self, stage: str) -> None:
-        self._depth += 1
-        self.fdexport_stage_progress(stage, 0, None)
+        self._stages.append((stage, 0, None))
 
     @hookimpl
     def fdexport_stage_progress(self, stage: str, done: int, total: int | None) -> None:
-        if os.getpid() != self._process or time.monotonic() - self._started < _QUIET_SECONDS:
-            return
-        bar = self._bar = self._bar or _new_bar()
-        task = bar.tasks[0]
-        task.total = total  # `update` cannot set it back to unknown.
-        figure = f"{done:,}/{total:,}" if total else f"{done:,}" if done else ""
-        seconds = f"{time.monotonic() - self._started:.0f} s"
-        bar.update(task.id, completed=done, description=stage, figure=figure, seconds=seconds)
-        bar.start()
-        bar.refresh()
+        self._stages[-1] = stage, done, total
 
     @hookimpl
     def fdexport_stage_end(self) -> None:
-        self._depth -= 1
-        if self._depth == 0:
-            self._erase()
+        self._stages.pop()
 
-    def _erase(self) -> None:
-        if self._bar is not None and os.getpid() == self._process:
-            self._bar.stop()
-            self._bar = None
+    def _animate(self) -> None:
+        self._over.wait(_QUIET_SECONDS)
+        with suppress(OSError):  # The terminal may be gone.
+            while not self._over.wait(_FRAME_SECONDS):
+                if stages := list(self._stages):
+                    with _DRAWING:
+                        self._draw(stages)
+            if self._bar is not None:
+                self._bar.stop()
+
+    def _draw(self, stages: list[tuple[str, int, int | None]]) -> None:
+        bar = self._bar = self._bar or _new_bar()
+        _, done, total = stages[-1]
+        figure = f"{done:,}/{total:,}" if total else f"{done:,}" if done else ""
+        task = bar.tasks[0]
+        task.total = total  # `update` cannot set it back to unknown.
+        bar.update(
+            task.id,
+            completed=done,
+            description=": ".join(stage[0] for stage in stages),
+            figures=f"{figure}  {time.monotonic() - self._started:.0f} s",
+        )
+        bar.start()
+        bar.refresh()
 
 
 def _new_bar() -> "Progress":
@@ -65,10 +89,10 @@ def _new_bar() -> "Progress":
     bar = Progress(
         TextColumn("{task.description}", markup=False),
         BarColumn(),
-        TextColumn("{task.fields[figure]}  {task.fields[seconds]}"),
+        TextColumn("{task.fields[figures]}"),
         console=Console(file=sys.stderr),
         transient=True,
-        auto_refresh=False,  # A thread could hold a lock while a solver's process is forked.
+        auto_refresh=False,
         redirect_stdout=False,
     )
     bar.add_task("")

@@ -1,19 +1,19 @@
 """The commands that give solutions: ``solve``, ``count`` and ``decode``."""
 
 import sys
-from contextlib import suppress
 
 import click
 
-from fdexport._errors import InputError, TimeLimitError
+from fdexport._errors import InputError
 from fdexport._host.files import protect
 from fdexport._host.items import Status
 from fdexport._run.chain import without_objective
+from fdexport._run.proof import proof_files
 from fdexport._run.results import Result
-from fdexport._run.search import Search, choose_solver, proof_files
+from fdexport._run.search import Search, choose_solver
 from fdexport.cli import _options as flags
 from fdexport.cli._printers import CompetitionPrinter, JsonPrinter, Printer, emit
-from fdexport.cli._process import alarm, tell
+from fdexport.cli._process import Stoppable, alarm, tell
 
 
 @click.command()
@@ -67,26 +67,15 @@ def solve(
     listing = every or most is not None
     # A bar would be drawn through the lines that are printed on the way.
     bar = not ((listing or competition) and sys.stdout.isatty())
-    search = interrupt = None
-    try:
-        with (
-            suppress(TimeLimitError),
-            alarm(time_limit),
-            setup.running(time_limit, bar=bar) as context,
-        ):
-            loaded = setup.load(model, context)
-            loaded = without_objective(loaded) if drop_objective else loaded
-            search = Search(loaded, context, solver, via, listing, proof)
-            events = {"enumerate": printer.add, "optimize": printer.improved}
-            search.run(events.get(search.goal), most)
-    except KeyboardInterrupt as caught:
-        interrupt = caught
+    search = None
+    with Stoppable(time_limit) as stoppable, setup.running(time_limit, bar=bar) as context:
+        loaded = setup.load(model, context)
+        loaded = without_objective(loaded) if drop_objective else loaded
+        search = Search(loaded, context, solver, via, listing, proof)
+        search.run({"enumerate": printer.add, "optimize": printer.improved}.get(search.goal), most)
     result = search.result() if search else Result(Status.UNKNOWN, stopped=True)
     printer.finish(result)
-    if interrupt:
-        raise interrupt
-    if result.stopped:
-        raise TimeLimitError("the time limit passed", "Allow more with --time-limit.")
+    stoppable.resume(result.stopped)
     if proof and result.solutions:
         tell("no proof was written, because the model has a solution")
 
