@@ -1,0 +1,139 @@
+"""A frontier: the states that all diagrams can be in together, once some variables have values.
+
+Variables are taken in a fixed order, one per *level*. A *key* packs one state per diagram into
+bit fields of int64 words; a frontier is a matrix with a row per word and a column per key.
+A diagram's state is 0 before its first layer and after its last, so it needs a field only in
+between, and the first and last frontier are the one key of all zeros.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fdexport.plugin import Context, Diagram, NumberArray
+
+_WORD_BITS = 63  # The sign marks a missing edge.
+_CELLS_IN_CACHE = 2**15
+_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Track(NamedTuple):
+    """A diagram, and the rising levels that its layers read."""
+
+    levels: tuple[int, ...]
+    diagram: Diagram
+
+    @property
+    def width(self) -> int:
+        """The most states in one layer."""
+        return int(self.diagram.widths.max())
+
+
+class _Move(NamedTuple):
+    shift: int
+    mask: int
+    targets: NumberArray
+    """A layer with its states shifted into the field. -1 stays, and so sets every bit."""
+
+
+class Step:
+    """What one level does to a frontier. A *cell* is ``key's position * size + value's index``."""
+
+    def __init__(self, level: int, values: NumberArray) -> None:
+        self.level = level
+        self.values = values
+        self.size = len(values)
+        self.moves: dict[int, list[_Move]] = defaultdict(list)
+        """By the word that they change."""
+
+    def expand(
+        self, keys: NumberArray, start: int, room: int, context: Context
+    ) -> tuple[NumberArray, NumberArray, int]:
+        """The cells that have an edge and the keys that they lead to, from key `start` on.
+
+        It ends once it has about `room` of them, and also gives the first key that it left out.
+        """
+        stride = max(min(_CELLS_IN_CACHE // len(self.moves), room) // self.size, 1)
+        cells, children, found = [], [], 0
+        while start < keys.shape[1] and found < room:
+            context.check_time()
+            alive, reached = self._expand_all(keys[:, start : start + stride])
+            cells.append(alive + start * self.size)
+            children.append(reached)
+            found += len(alive)
+            start += stride
+        return np.concatenate(cells), np.concatenate(children, axis=1), start
+
+    def _expand_all(self, keys: NumberArray) -> tuple[NumberArray, NumberArray]:
+        fields: dict[int, NumberArray] = {}
+        dead = None
+        for word, moves in self.moves.items():
+            for shift, mask, targets in moves:
+                moved = targets.take((keys[word] >> shift) & mask, axis=0)
+                if fields.setdefault(word, moved) is not moved:
+                    fields[word] |= moved
+            dead = fields[word] if dead is None else dead | fields[word]
+        alive = np.flatnonzero(np.greater_equal(dead, 0))  # type: ignore[arg-type]
+        children = keys.take(alive // self.size, axis=1)
+        for word, moves in self.moves.items():
+            children[word] &= ~sum(move.mask << move.shift for move in moves)
+            children[word] |= fields[word].take(alive)
+        return alive, children
+
+
+def lay_out(tracks: Sequence[Track]) -> tuple[NumberArray, list[Step]]:
+    """The first frontier, and a step for each level that one of `tracks` reads."""
+    steps: dict[int, Step] = {}
+    vacant: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    ending: dict[int, list[tuple[int, int, int]]] = defaultdict(list)
+    shifted: dict[tuple[int, int], NumberArray] = {}
+    words, filled, cleared = 1, 0, 0
+    for track in sorted(tracks, key=lambda track: track.levels[0]):
+        for level in range(cleared, track.levels[0]):
+            for bits, word, shift in ending.pop(level, ()):
+                vacant[bits].append((word, shift))
+        cleared = track.levels[0]
+        bits = (track.width - 1).bit_length()
+        if vacant[bits]:
+            word, shift = vacant[bits].pop()
+        else:
+            if filled + bits > _WORD_BITS:
+                words, filled = words + 1, 0
+            word, shift, filled = words - 1, filled, filled + bits
+        ending[track.levels[-1]].append((bits, word, shift))
+        diagram = track.diagram
+        for level, values, layer in zip(track.levels, diagram.values, diagram.layers, strict=True):
+            if level not in steps:
+                steps[level] = Step(level, values)
+            if (id(layer), shift) not in shifted:
+                shifted[id(layer), shift] = np.where(layer < 0, -1, layer.astype(np.int64) << shift)
+            steps[level].moves[word].append(_Move(shift, 2**bits - 1, shifted[id(layer), shift]))
+    return np.zeros((words, 1), dtype=np.int64), [steps[level] for level in sorted(steps)]
+
+
+def merge(keys: NumberArray) -> tuple[NumberArray, NumberArray, NumberArray]:
+    """Each key once, an order that brings equal keys together, and the bounds of their runs.
+
+    Sorting hashes with the position in their low bits is several times faster than `argsort`.
+    Keys are still compared in full: a collision can leave a key twice, but never joins two.
+    """
+    count = keys.shape[1]
+    words = keys.view(np.uint64)
+    hashes = words[0] * _SCRAMBLE
+    for word in words[1:]:
+        hashes ^= hashes >> np.uint64(32)
+        hashes += word
+        hashes *= _SCRAMBLE
+    low_bits = 2 ** count.bit_length() - 1
+    order = hashes.view(np.int64)
+    order &= ~low_bits
+    order |= np.arange(count)
+    order.sort()
+    order &= low_bits
+    keys = keys.take(order, axis=1)
+    fresh = np.ones(count + 1, dtype=bool)
+    np.any(keys[:, 1:] != keys[:, :-1], axis=0, out=fresh[1:-1])
+    bounds = np.flatnonzero(fresh)
+    return keys.take(bounds[:-1], axis=1), order, bounds

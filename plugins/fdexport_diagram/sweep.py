@@ -1,0 +1,124 @@
+"""Moves a frontier through all levels, merging equal keys, in bounded memory.
+
+This is dynamic programming while the frontier fits. One that does not is cut into blocks, which
+go on depth first. Every path passes through exactly one block per level, so only merges are lost.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol, Self, TypeVar
+
+import numpy as np
+
+from fdexport.plugin import Context, NumberArray, exact_array
+from fdexport_diagram.frontier import Step, merge
+
+_COPIES_WHILE_MERGING = 4
+_FIRST_BLOCK = 2**12
+_CELLS_PER_WALK = 2**20
+
+
+class _Record(Protocol):
+    """What is known of the paths that lead to each key of a block."""
+
+    @property
+    def nbytes(self) -> int: ...
+
+    def after(self, step: Step, cells: NumberArray, bounds: NumberArray) -> Self:
+        """The record of the next block, whose key i comes from ``cells[bounds[i]:bounds[i+1]]``."""
+
+
+_Kept = TypeVar("_Kept", bound=_Record)
+
+
+class Tally(NamedTuple):
+    """How many paths lead to each key."""
+
+    paths: NumberArray = np.ones(1, dtype=np.int64)
+    nbytes: int = 0
+
+    def after(self, step: Step, cells: NumberArray, bounds: NumberArray) -> "Tally":
+        most = int(self.paths.sum()) * step.size
+        paths = exact_array(self.paths, most).take(cells // step.size)
+        if len(bounds) <= len(cells):
+            running = np.cumsum(paths).take(bounds[1:] - 1)
+            paths = np.diff(running, prepend=0)
+        boxed = 32 + most.bit_length() // 7 if paths.dtype == object else 0
+        return Tally(paths, paths.nbytes + boxed * len(paths))
+
+
+class Trail(NamedTuple):
+    """The edges into each key, and the trail of the block that they come from."""
+
+    last: "tuple[Trail, Step, NumberArray, NumberArray] | None" = None
+    nbytes: int = 0
+
+    def after(self, step: Step, cells: NumberArray, bounds: NumberArray) -> "Trail":
+        cells, bounds = (a.astype(np.int32) if a.max() < 2**31 else a for a in (cells, bounds))
+        return Trail((self, step, cells, bounds), self.nbytes + cells.nbytes + bounds.nbytes)
+
+
+def sweep(
+    root: NumberArray,
+    steps: Sequence[Step],
+    record: _Kept,
+    context: Context,
+    eager: bool = False,
+) -> Iterator[_Kept]:
+    """The record of each block that passes the last level.
+
+    With `eager`, blocks start small and grow with the work done, so the first comes early.
+    """
+    memory = context.option("diagram.memory")
+    key_bytes = _COPIES_WHILE_MERGING * (root.nbytes + 16)
+    # A depth, its keys and their record, the first key to go on from, and the bytes held below.
+    stack = [(0, root, record, 0, 0)]
+    work = 0
+    while stack:
+        depth, keys, record, start, below = stack.pop()
+        if depth == len(steps):
+            yield record
+            continue
+        context.progress(work)
+        held = below + keys.nbytes + record.nbytes
+        room = max(memory - held, memory // len(steps), key_bytes) // key_bytes
+        if eager:
+            room = min(room, max(_FIRST_BLOCK, work // 8))
+        cells, children, stop = steps[depth].expand(keys, start, room, context)
+        if stop < keys.shape[1]:
+            stack.append((depth, keys, record, stop, below))
+            below = held
+        work += len(cells)
+        if len(cells):
+            children, order, bounds = merge(children)
+            record = record.after(steps[depth], cells.take(order), bounds)
+            stack.append((depth + 1, children, record, 0, below))
+
+
+def paths(trail: Trail, length: int) -> Iterator[NumberArray]:
+    """Every path of `length` steps along a finished trail, as rows of values, a block at a time.
+
+    The walk goes backwards. Every key was reached from the root, so it meets no dead end.
+    """
+    block = max(_CELLS_PER_WALK // max(length, 1), 1)
+    # Per depth walked: each partial path's value there, and the shorter path that it extends.
+    walked: list[tuple[NumberArray, NumberArray]] = []
+    stack = [(trail, np.zeros(1, dtype=np.int64), 0, 0)]
+    while stack:
+        trail, keys, skipped, depth = stack.pop()
+        del walked[depth:]
+        if trail.last is None:
+            rows = np.empty((len(keys), length), dtype=np.int64)
+            path = np.arange(len(keys))
+            for column, (values, shorter) in enumerate(reversed(walked)):
+                rows[:, column], path = values[path], shorter[path]
+            yield rows
+            continue
+        previous, step, cells, bounds = trail.last
+        ends = np.cumsum(bounds[keys + 1] - bounds[keys], dtype=np.int64)
+        if skipped + block < ends[-1]:
+            stack.append((trail, keys, skipped + block, depth))
+        edges = np.arange(skipped, min(skipped + block, ends[-1]))
+        shorter = np.searchsorted(ends, edges, side="right")
+        sources, value = np.divmod(cells[(bounds[keys + 1] - ends)[shorter] + edges], step.size)
+        walked.append((step.values[value], shorter))
+        stack.append((previous, sources, 0, depth + 1))
