@@ -1,0 +1,112 @@
+"""XCSP3's functional notation, compiled once so that a group can apply it to many arguments."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+import fdexport as fd
+from fdexport import Term
+from fdexport.plugin import suggest
+from fdexport_xcsp3.names import Names
+from fdexport_xcsp3.operators import OPERATORS
+from fdexport_xcsp3.syntax import integer
+
+_PUNCTUATION = re.compile(r"([(),])")
+_PARAMETER = re.compile(r"%[0-9]+")
+_SHAPE = "Write operator(operand,operand), as in lt(add(x,1),y)."
+
+# No operator becomes more than this many levels of terms.
+_LEVELS_PER_OPERATOR = 5
+
+
+class Expression(NamedTuple):
+    """A parsed expression, with enough about its size to tell that it keeps to the limits."""
+
+    make: Callable[[Sequence[Term]], Term]
+    """Builds the term from the arguments for ``%0``, ``%1`` and so on."""
+    degree: float = 1
+    """As a polynomial in its leaves."""
+    size: int = 1
+    """Its nodes, with shared ones counted at each use."""
+    depth: int = 1
+
+    def surely_fits(self, names: Names) -> bool:
+        """Whether it is within the limits for any atoms as arguments, so needs no check."""
+        return (
+            self.degree * (names.bits + self.size) <= names.limits.integer_bits
+            and self.depth * _LEVELS_PER_OPERATOR <= names.limits.nesting
+        )
+
+
+def term_of(text: str, names: Names) -> Term:
+    """The term that `text` spells."""
+    return parse(text, names).make(()) if "(" in text or "[" in text else names.atom(text)
+
+
+def parse(text: str, names: Names, parameters: bool = False) -> Expression:
+    """Compile `text`. With `parameters`, it may hold ``%0``, ``%1`` and so on."""
+    pieces = _PUNCTUATION.split(text)
+    stack: list[tuple[str, list[Any]]] = [("", [])]
+    before = ","
+    for piece, mark in zip(pieces[::2], [*pieces[1::2], ""], strict=True):
+        word = piece.strip()
+        if before == ")" and (word or mark == "("):
+            raise fd.InputError(f"a comma is missing before {word or mark!r:.60}", _SHAPE)
+        if mark == "(":
+            stack.append((word.lower(), []))
+            names.limits.check("nesting", len(stack))
+        elif word or not (before == ")" or (before, mark) == ("(", ")")):
+            stack[-1][1].extend(_leaves(word, names, parameters))
+        if (mark in (",", ")")) == (len(stack) == 1) and mark != "(":
+            raise fd.InputError(f"the brackets of {text.strip()!r:.60} do not match", _SHAPE)
+        if mark == ")":
+            name, operands = stack.pop()
+            stack[-1][1].append(operands if name == "set" else _applied(name, operands, names))
+        before = mark
+    whole = stack[0][1]
+    if len(whole) != 1 or isinstance(whole[0], list):
+        raise fd.InputError(f"{text.strip()!r:.60} is not one value", "Give a single term.")
+    if whole[0].size > len(text):
+        names.spend(whole[0].size)
+    return whole[0]
+
+
+def _leaves(word: str, names: Names, parameters: bool) -> list[Expression]:
+    if parameters and _PARAMETER.fullmatch(word):
+        return [Expression(itemgetter(integer(word[1:], names.limits)))]
+    return [_fixed(names.atom(item)) for item in names.expand([word])]
+
+
+def _fixed(term: Term) -> Expression:
+    return Expression(lambda arguments: term)
+
+
+def _applied(name: str, operands: list[Any], names: Names) -> Expression:
+    if name not in OPERATORS:
+        raise fd.InputError(f"the operator {name!r:.60} is not supported", suggest(name, OPERATORS))
+    is_test = name in ("in", "notin")
+    if is_test:
+        if len(operands) != 2 or not isinstance(operands[1], list):
+            raise fd.InputError(f"{name} takes a term and a set", f"Write {name}(x,set(1,2)).")
+        operands = [operands[0], *operands[1]]
+    if any(isinstance(operand, list) for operand in operands):
+        raise fd.InputError(f"{name} cannot take a set there", "Use sets only in in and notin.")
+    fewest, most, build = OPERATORS[name]
+    if not fewest <= len(operands) <= most:
+        wanted = f"Give it {fewest}{'' if most == fewest else ' or more'}."
+        raise fd.InputError(f"{name} has {len(operands)} operands", wanted)
+    limits = names.limits
+    makers, degrees, sizes, depths = zip(*operands, strict=True)
+    degree = math.inf if name in ("pow", "sqr") else sum(degrees) if name == "mul" else max(degrees)
+    size = 1 + sum(sizes)
+    if is_test:
+        size += sizes[0] * len(operands) if max(depths) > 1 else 0
+    elif name in ("eq", "iff"):
+        size += sum(sizes[1:-1])
+
+    def make(arguments: Sequence[Term]) -> Term:
+        return build([maker(arguments) for maker in makers], limits)
+
+    return Expression(make, degree, size, 1 + max(depths))
