@@ -142,3 +142,19 @@ def explain(
     """A minimal set of constraints that conflict. At the time limit, the smallest so far."""
     context = Context(options, plugins, time_limit)
     return Explainer(as_model(model, context), context, solver, via).run()
+
+
+def decode(
+    export: FilePath,
+    answer: FilePath,
+    *,
+    model: Model | FilePath | None = None,
+    options: Options = None,
+    plugins: Iterable[object] = (),
+) -> Result:
+    """Check a solver's `answer` to `export`, against `model` too if given, and name its values."""
+    from fdexport._run.decode import decode_answer
+
+    context = Context(options, plugins)
+    checked = None if model is None else as_model(model, context)
+    return decode_answer(export, answer, context, checked)

@@ -78,6 +78,6 @@ def _check_objective(
     stated = (claimed, -claimed) if rounded and binary.maximize else (claimed,)
     if all(abs(value - reached) > (slack + Fraction(1, 100)) * rounded for value in stated):
         raise AnswerError(
-            f"it reports the objective {round(claimed)}, but its values give {reached} in the export",
+            f"it reports the objective {round(claimed)}, but its values give {reached}",
             "The answer is cut short or altered, or belongs to another export.",
         )

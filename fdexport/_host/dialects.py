@@ -53,7 +53,7 @@ _ECHOES = [
     r"'p cnf (?P<variables>\d{1,18}) (?P<rows>\d{1,18})' header",  # CaDiCaL, Kissat
     r"header says num vars: +(?P<variables>\d{1,18})",  # CryptoMiniSat
     r"header says num clauses: +(?P<rows>\d{1,18})",
-    r"\nc #vars +(?P<variables>\d{1,18})",  # Sat4j
+    r"\nc declared #vars +(?P<variables>\d{1,18})",  # Sat4j
     r"\nc formula: (?P<variables>\d{1,18}) vars",  # RC2
     r"\| +Number of variables: +(?P<variables>\d{1,18})",  # MiniSat
 ]

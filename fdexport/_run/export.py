@@ -1,7 +1,8 @@
 """Writes a model in an output format, with its map, all or nothing."""
 
+import io
 import sys
-from typing import IO
+from typing import IO, Any, cast
 
 from fdexport._errors import InputError, suggest
 from fdexport._host.context import Context
@@ -9,6 +10,7 @@ from fdexport._host.files import FilePath, compressing, format_suffix, replacing
 from fdexport._host.items import Form, OutputFormat
 from fdexport._model.model import Model
 from fdexport._run.chain import Via, prepared, run_chain
+from fdexport._run.mapfile import map_path, way_back
 
 
 def output_format(path: FilePath, name: str | None, context: Context) -> OutputFormat:
@@ -51,5 +53,24 @@ def export_model(
     if str(path) == "-":
         write_form(form, output, sys.stdout.buffer, context)
         return
-    with replacing(path) as (stream,), compressing(stream, path) as packed:
-        write_form(form, output, packed, context)
+    with replacing(path, map_path(path)) as (stream, beside):
+        with compressing(stream, path) as packed:
+            digesting = _Digesting(packed)
+            write_form(form, output, cast("IO[bytes]", digesting), context)
+        beside.write(way_back(form, output.name, digesting.hash.hexdigest(), model.declared))
+
+
+class _Digesting(io.BufferedIOBase):
+    """Passes bytes on and hashes them, so that the export need not be read again."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        import hashlib
+
+        self._stream, self.hash = stream, hashlib.sha256()
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self.hash.update(data)
+        return self._stream.write(data)
