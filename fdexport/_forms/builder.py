@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdexport._arrays import SAFE_INTEGER, NumberArray
+from fdexport._arrays import SAFE_INTEGER, NumberArray, run_sums, starts_of
 from fdexport._forms.binary import FALSE, TRUE, BinaryModel, Linear
 from fdexport._forms.store import Store
 from fdexport._limits import Limits
@@ -95,6 +95,23 @@ class Builder(Store):
         """A literal that holds exactly when one or more of `literals` do."""
         return -self.all_of([-literal for literal in _listed(literals)])
 
+    def any_of_each(self, literals: NumberArray, lengths: NumberArray | None = None) -> NumberArray:
+        """`any_of` for each row of a matrix, or for each run of these lengths."""
+        if lengths is None:
+            lengths = np.full(len(literals), literals.shape[1])
+        literals = literals.ravel()
+        sure = run_sums(literals == TRUE, lengths) > 0
+        needed = (literals != FALSE) & np.repeat(~sure, lengths)
+        literals, lengths = literals[needed], run_sums(needed, lengths)
+        results = np.where(sure, TRUE, FALSE).astype(np.int32)
+        results[lengths == 1] = literals[starts_of(lengths)[lengths == 1]]
+        gated = lengths > 1
+        results[gated] = gates = self.new_array(int(gated.sum()))
+        literals, lengths = literals[np.repeat(gated, lengths)], lengths[gated]
+        self.clauses_of(np.repeat(gates, lengths), -literals)
+        self.clauses(np.insert(literals, starts_of(lengths), -gates), lengths + 1)
+        return results
+
     def xor(self, a: int, b: int) -> int:
         """A literal that holds exactly when `a` and `b` differ."""
         a, b = int(a), int(b)
@@ -115,14 +132,18 @@ class Builder(Store):
         self._plain((-a, -b, r, -a, -c, r, -b, -c, r, a, b, -r, a, c, -r, b, c, -r), (3,) * 6)
         return r
 
-    def binary_sum(self, linear: Linear) -> tuple[list[int], int]:
+    def binary_sum(self, linear: Linear, plus: int = 0) -> tuple[list[int], int]:
         """Bits, lowest first, and an offset such that `linear` is the offset plus their number.
 
         Full and half adders compress each column of the weights' binary digits (Warners, 1998).
+        `plus`, 0 or more, is added to the bits and taken from the offset.
         """
-        offset, most = linear.offset, 0
-        columns: list[deque[int]] = [deque() for _ in range(linear.magnitude.bit_length() + 1)]
-        for literal, weight in zip(linear.literals.tolist(), linear.weights.tolist(), strict=True):
+        offset, most = linear.offset - plus, 0
+        columns: list[deque[int]] = [
+            deque() for _ in range((linear.magnitude + plus).bit_length() + 1)
+        ]
+        weighted = zip(linear.literals.tolist(), linear.weights.tolist(), strict=True)
+        for literal, weight in [*weighted, (TRUE, plus)]:
             if weight < 0:
                 literal, weight, offset = -literal, -weight, offset + weight
             most += weight

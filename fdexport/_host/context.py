@@ -41,6 +41,8 @@ class Context:
         self.deadline = None if time_limit is None else time.monotonic() + time_limit
         """When to stop, on the clock of `time.monotonic`."""
         if not isinstance(plugins, Registry):
+            plugins = plugins if isinstance(plugins, Iterable) else [plugins]
+            plugins = [plugins] if isinstance(plugins, str) else plugins
             plugins = Registry(extra) if (extra := list(plugins)) else installed()
         self.registry = plugins
         self.hook = plugins.hook
