@@ -42,6 +42,8 @@ class Target:
     """The largest sum of a row's absolute weights that its solvers handle."""
     bounds_objective: bool = False
     """Whether it optimises by bounding the objective, and so wants it as one sorted integer."""
+    max_objective: int | None = None
+    """The largest sum of the objective's absolute weights that they optimise exactly."""
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,8 @@ class OutputFormat(Item):
     target: Target = Target()
     has_objective: bool = True
     """False if the format cannot state an objective; the host then refuses to drop one."""
+    render_answer: Callable[[NumberArray], str] | None = None
+    """Spells an assignment as a solver would, so that the test kit can try `read_answer`."""
 
 
 @dataclass(frozen=True)
@@ -171,7 +175,7 @@ class Solver(Item):
     _: KW_ONLY
     takes: FormType = BinaryModel
     output: str | Callable[[Context], str] | None = None
-    """The output format whose `prepare` and `target` the form goes through."""
+    """The output format whose `takes`, `prepare` and `target` the form goes through."""
     via: Sequence[str] = ()
     """The transforms to run when the user names none."""
     goals: Sequence[str] = ("satisfy",)

@@ -1,23 +1,24 @@
-"""Finds plugins, collects what they register, and names the one at fault when one fails."""
+"""Collects what plugins register, and names the one at fault when one fails."""
 
+import errno
 import functools
-import importlib
 import importlib.metadata
-import importlib.util
 import inspect
-import sys
+import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import pluggy
 
 from fdexport import hookspecs
 from fdexport._errors import Error, ExportWarning, InputError, PluginError, suggest
+from fdexport._forms.binary import BinaryModel
 from fdexport._forms.mdd import Mdd
 from fdexport._host import items
+from fdexport._host.loading import Origin, entry_points, imported, load, raised
+from fdexport._model.model import Model
 from fdexport._model.terms import Constraint
 
 hookimpl = pluggy.HookimplMarker("fdexport")
@@ -38,16 +39,19 @@ _RETURNS: dict[str, type] = {
     "fdexport_decompose": Constraint,
     "fdexport_encode": str,
 }
-
-
-class Origin(NamedTuple):
-    """The plugin that an item or hook implementation comes from."""
-
-    plugin: str
-    distribution: str
-
-    def __str__(self) -> str:
-        return f"plugin '{self.plugin}' ({self.distribution})"
+_HOOKS = [name for name in vars(hookspecs) if name.startswith("fdexport_")]
+_MACHINE_FAULTS = {
+    "EAGAIN",
+    "EBADF",
+    "EDQUOT",
+    "EFBIG",
+    "EIO",
+    "EMFILE",
+    "ENOMEM",
+    "ENOSPC",
+    "EPIPE",
+}
+_MARK_THEM = "Mark each hook's function with @fdexport.plugin.hookimpl."
 
 
 class Registry:
@@ -66,22 +70,41 @@ class Registry:
         self.plugins: dict[str, Origin] = {}
         self.faults: list[PluginError] = []
         """Installed plugins that could not be loaded. The others still work."""
+        self.given = list(plugins)
+        """The plugins as they were passed in."""
         self._items: dict[tuple[str, str], tuple[items.Item, Origin]] = {}
-        plugins = list(plugins)
-        off = {p[3:] for p in plugins if isinstance(p, str) and p.startswith("no:")}
-        self._register(reference, Origin("reference", "fdexport"))
-        for entry, origin in _entry_points():
+        off = {p[3:] for p in self.given if isinstance(p, str) and p.startswith("no:")}
+        present = {"reference", *(entry.name for entry, _ in entry_points())}
+        if "reference" not in off:
+            self._register(reference, Origin("reference", "fdexport"))
+        for entry, origin in entry_points():
             if entry.name not in off:
                 self._register_installed(entry, origin)
-        known = {entry.name for entry, _ in _entry_points()}
-        for given in plugins:
-            if not (isinstance(given, str) and given.startswith("no:")):
-                plugin, origin = _load(given)
-                known.add(origin.plugin)
-                if origin.plugin not in off and not self._manager.is_registered(plugin):
-                    self._register(plugin, origin)
+        known = set(present)
+        for given in self.given:
+            if isinstance(given, str) and (given.startswith("no:") or given in present):
+                continue
+            plugin, origin = load(given)
+            known.add(origin.plugin)
+            # With the name of an installed plugin that is turned off, it takes that one's place.
+            if origin.plugin not in off - present and not self._manager.is_registered(plugin):
+                self._register(plugin, origin)
+                if not self.hooks(origin.plugin):
+                    raise PluginError(f"{origin} implements no hook", _MARK_THEM)
         for name in sorted(off - known):
             raise InputError(f"there is no plugin '{name}' to turn off", suggest(name, known))
+
+    def name_of(self, given: str) -> str:
+        """The name of the plugin that was passed in as `given`, or is installed under it."""
+        for fault in self.faults:
+            if f"plugin '{given}' " in str(fault):
+                raise fault
+        return given if given in self.plugins else str(self._manager.get_name(load(given)[0]))
+
+    def hooks(self, plugin: str) -> list[str]:
+        """The hooks that the named plugin implements."""
+        callers = self._manager.get_hookcallers(self._manager.get_plugin(plugin))
+        return [caller.name for caller in callers or ()]
 
     def all(self, kind: type[_Item]) -> list[_Item]:
         """The registered items of a kind, in order of loading."""
@@ -109,14 +132,16 @@ class Registry:
         """Turn an exception from running `item` into an error that names its plugin."""
         try:
             yield
-        except (Error, OSError, MemoryError, Warning):
-            raise
-        except Exception as error:
-            raise self.fault(item, _raised(error)) from error
+        except (Exception, SystemExit) as error:
+            if _blameless(error):
+                raise
+            raise self.fault(item, raised(error)) from error
 
     def _register_installed(self, entry: importlib.metadata.EntryPoint, origin: Origin) -> None:
         try:
-            self._register(_imported(entry.load, origin), origin)
+            plugin = imported(entry.load, origin)
+            if not self._manager.is_registered(plugin):
+                self._register(plugin, origin)
         except PluginError as fault:
             self.faults.append(fault)
             warnings.warn(f"{fault} It is left out.", ExportWarning, stacklevel=2)
@@ -134,7 +159,8 @@ class Registry:
             if isinstance(error, PluginError):
                 raise
             cause = " ".join(str(error).split())
-            raise PluginError(f"{origin} has a wrong signature: {cause}") from error
+            remedy = "Take only the arguments that fdexport.hookspecs gives that hook."
+            raise PluginError(f"{origin} has a wrong signature: {cause}", remedy) from error
         self.plugins[origin.plugin] = origin
         self._items.update(found)
 
@@ -142,19 +168,19 @@ class Registry:
         self, plugin: object, origin: Origin
     ) -> dict[tuple[str, str], tuple[items.Item, Origin]]:
         found: dict[tuple[str, str], tuple[items.Item, Origin]] = {}
+        for name in set(_HOOKS) - set(self.hooks(origin.plugin)):
+            if inspect.isroutine(getattr(plugin, name, None)):
+                raise _fault(origin, name, "its function is not marked", _MARK_THEM)
         for caller in self._manager.get_hookcallers(plugin) or ():
-            if not caller.has_spec():
-                names = [name for name in vars(hookspecs) if name.startswith("fdexport_")]
-                raise PluginError(
-                    f"{origin} implements the unknown hook {caller.name}",
-                    suggest(caller.name, names),
-                )
             for implementation in caller.get_hookimpls():
-                if implementation.plugin is not plugin or implementation.wrapper:
+                if implementation.plugin is not plugin:
                     continue
-                guarded = _guarded(implementation.function, origin, caller.name)
-                implementation.function = guarded  # type: ignore[misc]
-                for item in _registered(guarded, origin, caller.name):
+                if not caller.has_spec() and not implementation.optionalhook:
+                    cause = "there is no such hook"
+                    raise _fault(origin, caller.name, cause, suggest(caller.name, _HOOKS))
+                function = implementation.function
+                implementation.function = _guarded(implementation, origin, caller.name)  # type: ignore[misc]
+                for item in _registered(function, origin, caller.name):
                     if clash := self._items.get((item.kind, item.name)) or found.get(
                         (item.kind, item.name)
                     ):
@@ -171,97 +197,74 @@ def installed() -> Registry:
     return Registry()
 
 
-@functools.cache
-def _entry_points() -> list[tuple[importlib.metadata.EntryPoint, Origin]]:
-    found = []
-    names: dict[int, str] = {}
-    for entry in importlib.metadata.entry_points(group="fdexport"):
-        if id(entry.dist) not in names:  # Reading a distribution's name parses a file.
-            names[id(entry.dist)] = entry.dist.name if entry.dist else "no distribution"
-        found.append((entry, Origin(entry.name, names[id(entry.dist)])))
-    return sorted(found, key=lambda pair: (pair[1].distribution != "fdexport", pair[1]))
-
-
-def _load(given: object) -> tuple[object, Origin]:
-    if not isinstance(given, str | Path):
-        name = getattr(given, "__name__", type(given).__name__)
-        return given, Origin(name, "passed from Python")
-    path = Path(given)
-    if isinstance(given, str) and path.suffix.lower() != ".py" and len(path.parts) == 1:
-        origin = Origin(given, "a module")
-        return _imported(lambda: importlib.import_module(given), origin), origin
-    if not path.is_file():
-        raise InputError("there is no such plugin file", "Check the path.", str(given))
-    origin = Origin(path.stem, f"the file {given}")
-    return _imported(lambda: _import_file(path.resolve()), origin), origin
-
-
-def _import_file(path: Path) -> object:
-    """Import under the file's own name if that is free, so that models can import it too."""
-    loaded = sys.modules.get(path.stem)
-    if loaded is not None and getattr(loaded, "__file__", None) == str(path):
-        return loaded
-    name = path.stem if loaded is None else f"fdexport_plugin_file_{path.stem}"
-    loader = importlib.machinery.SourceFileLoader(name, str(path))
-    spec = importlib.util.spec_from_file_location(name, path, loader=loader)
-    if spec is None:
-        raise ImportError(f"cannot import {path}")
-    module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    try:
-        loader.exec_module(module)
-    except BaseException:
-        del sys.modules[name]
-        raise
-    return module
-
-
-def _imported(load: Callable[[], object], origin: Origin) -> object:
-    try:
-        return load()
-    except (Exception, SystemExit) as error:
-        raise PluginError(
-            f"{origin} failed to import: it {_raised(error)}", "Mend or reinstall it."
-        ) from error
-
-
 def _registered(function: Callable[[], Any], origin: Origin, hook: str) -> list[items.Item]:
     if hook not in _REGISTERS:
         return []
-    result = function()
-    listed = list(result) if isinstance(result, list | tuple) else None
-    if listed is None or not all(isinstance(item, _REGISTERS[hook]) for item in listed):
-        wanted = " or ".join(kind.__name__ for kind in _REGISTERS[hook])
+    try:
+        result = function()
+        result = list(result) if inspect.isgenerator(result) else result
+    except (Exception, SystemExit) as error:
+        raise _fault(origin, hook, f"it {raised(error)}") from error
+    kinds = _REGISTERS[hook]
+    if not isinstance(result, list | tuple) or not all(isinstance(item, kinds) for item in result):
+        wanted = " or ".join(kind.__name__ for kind in kinds)
         raise _fault(origin, hook, f"it returned {result!r:.60}, not a list of {wanted}")
-    return listed
+    for item in result:
+        if flaw := _flaw(item):
+            raise _fault(origin, hook, f"its {item.kind} {item.name!r:.40} {flaw}")
+    return list(result)
 
 
-def _guarded(function: Callable[..., Any], origin: Origin, hook: str) -> Callable[..., Any]:
+def _flaw(item: items.Item) -> str | None:
+    """A slip in an item that would otherwise surface far from its cause."""
+    if not isinstance(item.name, str) or not re.fullmatch(r"[^\s,=]+", item.name):
+        return "needs a name without spaces, commas or '='"
+    if not isinstance(item.help, str):
+        return "needs a line of help as its second argument"
+    listed = isinstance(item.options, list | tuple)
+    if not listed or not all(isinstance(option, items.Option) for option in item.options):
+        return "needs a list of Option as its options"
+    if isinstance(getattr(item, "suffixes", ()), str):
+        return "needs a list as its suffixes"
+    if any(getattr(item, end, Model) not in (Model, BinaryModel) for end in ("takes", "gives")):
+        return "can take and give only Model or BinaryModel"
+    return None
+
+
+def _guarded(implementation: pluggy.HookImpl, origin: Origin, hook: str) -> Callable[..., Any]:
+    function: Callable[..., Any] = implementation.function
     wanted = _RETURNS.get(hook, object)
 
-    def guarded(*arguments: Any) -> Any:
-        try:
-            result = function(*arguments)
-            result = list(result) if hook in _REGISTERS and inspect.isgenerator(result) else result
-        except (Error, MemoryError, Warning):
-            raise
-        except Exception as error:
-            raise _fault(origin, hook, f"it {_raised(error)}") from error
+    def checked(result: Any) -> Any:
         if result is not None and not isinstance(result, wanted):
             cause = f"it returned {type(result).__name__}, not {wanted.__name__} or None"
             raise _fault(origin, hook, cause)
         return result
 
-    return guarded
+    def plain(*arguments: Any) -> Any:
+        try:
+            return checked(function(*arguments))
+        except (Exception, SystemExit) as error:
+            if _blameless(error):
+                raise
+            raise _fault(origin, hook, f"it {raised(error)}") from error
+
+    def wrapper(*arguments: Any) -> Generator[None, Any, Any]:
+        try:
+            return checked((yield from function(*arguments)))
+        except Exception as error:
+            if _blameless(error):
+                raise
+            raise _fault(origin, hook, f"it {raised(error)}") from error
+
+    return wrapper if implementation.wrapper or implementation.hookwrapper else plain
 
 
-def _raised(error: BaseException) -> str:
-    import traceback
-
-    frames = traceback.extract_tb(error.__traceback__)
-    host = str(Path(hookspecs.__file__).parent)
-    own = [f for f in frames if not f.filename.startswith((host + "/", host + "\\", "<frozen"))]
-    where = f" at {own[-1].filename}:{own[-1].lineno}" if own else ""
-    return f"raised {type(error).__name__}{where}: {error}"
+def _blameless(error: BaseException) -> bool:
+    """Whether the error is a deliberate one, or the machine's and not the plugin's."""
+    if isinstance(error, OSError):
+        return errno.errorcode.get(error.errno or 0) in _MACHINE_FAULTS
+    return isinstance(error, Error | MemoryError | Warning)
 
 
 def _fault(origin: Origin, hook: str, cause: str, remedy: str = "") -> PluginError:

@@ -130,7 +130,8 @@ class Checker:
             if fault:
                 return report(fault)
         if solver is not None and tried is None:
-            verdict, fault, error = "ok", "", None
+            verdict, fault = "ok", ""
+            error: Exception | None = None
             try:
                 fault = self._solver_fault(solver, route, expected)
             except InputError as refusal:
@@ -157,7 +158,9 @@ class Checker:
         for point in points:
             assignment = dict(zip(model.variables, point, strict=True))
             if model.violation(assignment) is None:
-                solutions[point] = model.objective and model.objective.term.evaluate(assignment)
+                solutions[point] = (
+                    model.objective.term.evaluate(assignment) if model.objective else 0
+                )
         return solutions
 
     def _samples(

@@ -134,6 +134,11 @@ def _narrowed(constraint: Constraint, domains: _Domains) -> _Domains | None:
     plain = constraint.scope and all(type(term) is Variable for term in constraint.scope)
     if type(constraint) is Compare and _by_bounds(constraint, current, fixed):
         pass
+    elif type(constraint) is Or and len(parts := _possible_parts(constraint, fixed)) < 2:
+        after = _narrowed(parts[0], [current[v] for v in parts[0].variables]) if parts else None
+        if after is None:
+            return None
+        current.update(zip(parts[0].variables, after, strict=True))
     elif type(constraint) is Table and constraint.supports and plain:
         _by_rows(constraint, current)
     elif type(constraint) is Mdd and plain:
@@ -146,11 +151,15 @@ def _narrowed(constraint: Constraint, domains: _Domains) -> _Domains | None:
     return list(current.values()) if all(current.values()) else None
 
 
+def _possible_parts(either: Or, fixed: dict[Variable, int]) -> list[Constraint]:
+    return [part for part in either.scope if _may_hold(part, fixed)]
+
+
 def _may_hold(constraint: Constraint, fixed: dict[Variable, int]) -> bool:
     if all(variable in fixed for variable in constraint.variables):
         return bool(constraint.evaluate(fixed))
     if type(constraint) is Or:
-        return any(_may_hold(part, fixed) for part in constraint.scope)
+        return bool(_possible_parts(constraint, fixed))
     return constraint.may_hold(
         [
             term.evaluate(fixed) if all(variable in fixed for variable in term.variables) else None

@@ -148,6 +148,7 @@ class Stages:
         if isinstance(form, Model) and isinstance(back, Model):
             stage = Stage("", _matched(back, form))
         elif isinstance(form, BinaryModel) and isinstance(back, BinaryModel):
+            _try_answers(back, output, context)
             counted = form.size if before.counted is None else before.counted
             back = replace(back, size=max(back.size, form.size), readouts=form.readouts)
             stage = Stage("", back, counted=counted, from_file=True)
@@ -172,6 +173,19 @@ def _ready(before: Stage, output: OutputFormat, context: Context) -> Stage:
         clausal = all(block.kind is Kind.CLAUSE for block in form.blocks)
         return Stage("", form, counted=given.size if clausal else None)
     return Stage("", form)
+
+
+def _try_answers(form: BinaryModel, output: OutputFormat, context: Context) -> None:
+    if output.render_answer is None:
+        return
+    for period in (1, 2, 3):
+        assignment = np.arange(form.size + 1) % period == 1 % period
+        assignment[0] = False
+        with context.registry.blaming(output):
+            text = output.render_answer(assignment)
+            values = output.read_answer(Source("the answer", text.encode()), form, context).values
+        if values is None or not np.array_equal(np.asarray(values)[1:], assignment[1:]):
+            raise context.registry.fault(output, f"misread the answer {text!r:.200}")
 
 
 def _bytes(form: Form, output: OutputFormat, context: Context) -> bytes:
@@ -240,4 +254,4 @@ def _spelled(term: Term) -> Hashable:
         return term.value
     # A term that is its own parameter would build a constraint when compared.
     parameters = id(term) if term.parameters is term else term.parameters
-    return type(term), parameters, *map(_spelled, term.scope)
+    return id(type(term)), parameters, *map(_spelled, term.scope)

@@ -57,7 +57,7 @@ def assert_equivalent_for_all(
     routes: Sequence[Route] | Callable[[fd.Model], Iterable[Route]],
     *,
     examples: int = 100,
-    seed: int = 0,
+    seed: int | str = 0,
     plugins: Plugins = (),
 ) -> Counter[str]:
     """`assert_equivalent` for generated models. A failing model is shrunk before it is shown.
@@ -84,7 +84,7 @@ def assert_equivalent_for_all(
 
 
 def generated(
-    strategy: st.SearchStrategy[fd.Model], examples: int, seed: int = 0
+    strategy: st.SearchStrategy[fd.Model], examples: int, seed: int | str = 0
 ) -> Iterator[fd.Model]:
     """This many models, the same ones for the same seed."""
     for start in range(0, examples, _BATCH):
@@ -96,7 +96,7 @@ def generated(
 def _run(
     strategy: st.SearchStrategy[fd.Model],
     test: Callable[[fd.Model], None],
-    batch: tuple[int, int],
+    batch: tuple[int | str, int],
     phases: list[hypothesis.Phase],
 ) -> None:
     @hypothesis.seed(str(batch))
@@ -123,7 +123,7 @@ class _Enough(BaseException):
 def _smallest(
     first: Mismatch,
     strategy: st.SearchStrategy[fd.Model],
-    batch: tuple[int, int],
+    batch: tuple[int | str, int],
     registry: Registry,
 ) -> Mismatch:
     failures, replays = [first], 0

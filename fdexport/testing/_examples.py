@@ -141,14 +141,14 @@ def _element(o: Operands) -> fd.Constraint:
 
 def _channel(o: Operands) -> fd.Constraint:
     length = o.integer(1, 3)
-    return o.pick(
+    return o.one_of(
         [
             lambda: fd.channel(o.operands(length + 1)),
             lambda: fd.channel(o.operands(min(length, 2)), o.operands(min(length, 2))),
             lambda: fd.channel(o.operands(min(length, 2)), o.operands(min(length, 2) + 1)),
             lambda: fd.channel(o.operands(length), o.variable()),
         ]
-    )()
+    )
 
 
 def _no_overlap(o: Operands) -> fd.Constraint:
@@ -187,7 +187,7 @@ def _knapsack(o: Operands) -> fd.Constraint:
 
 def objective(o: Operands) -> fd.Term:
     """A term to minimise or maximise."""
-    return o.pick(
+    return o.one_of(
         [
             lambda: _sum(o) + o.coefficient(),
             o.variable,
@@ -199,7 +199,7 @@ def objective(o: Operands) -> fd.Term:
             lambda: _count(o),
             lambda: fd.lexicographic(o.operands(2)),
         ]
-    )()
+    )
 
 
 EXAMPLES: dict[str, Callable[[Operands], fd.Constraint]] = {

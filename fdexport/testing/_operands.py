@@ -42,6 +42,9 @@ class Operands:
     def pick(self, choices: Sequence[_Choice]) -> _Choice:
         return choices[self.integer(0, len(choices) - 1)]
 
+    def one_of(self, makers: Sequence[Callable[[], _Choice]]) -> _Choice:
+        return self.pick(makers)()
+
     def one_in(self, times: int) -> bool:
         return self.integer(1, times) == times
 
@@ -141,7 +144,7 @@ class Operands:
 
         binary: list[Callable[[Any, Any], Any]] = [operator.add, operator.sub, operator.mul]
         binary += [operator.floordiv, operator.mod, fd.div, fd.mod, fd.minimum, fd.maximum]
-        result = self.pick(
+        result = self.one_of(
             [
                 *map(either_way, binary),
                 lambda: self.coefficient() * left + self.coefficient(),
@@ -152,7 +155,7 @@ class Operands:
                 lambda: fd.array([right(), right(), right()])[left],
                 lambda: self.compared(left) + right(),
             ]
-        )()
+        )
         return result if result.domain.magnitude < 2**100 else left
 
     def test(self) -> fd.Constraint:
@@ -172,4 +175,4 @@ class Operands:
         exponent = self.variable()
         if exponent.domain.magnitude > 4 or base.domain.magnitude > 100 or self.one_in(2):
             return base ** self.pick((2, 3, 0, 1))
-        return self.pick((base, 2, -2)) ** exponent  # type: ignore[operator]
+        return self.pick((base, 2, -2)) ** exponent

@@ -12,7 +12,7 @@ from fdexport._host.context import Context
 from fdexport._host.items import ConstraintKind
 from fdexport._host.registry import Registry
 from fdexport.testing import _examples
-from fdexport.testing._operands import Operands
+from fdexport.testing._operands import SIGNS, Operands
 
 Generator = Callable[[Operands], fd.Constraint]
 
@@ -56,6 +56,21 @@ def models(
         return result
 
     return model()
+
+
+@st.composite
+def row_models(draw: Callable[..., Any]) -> fd.Model:
+    """Models of one or two rows over 0/1 variables, long enough to need a real encoding."""
+    model = fd.Model()
+    o = Operands(draw, model, large=draw(st.integers(0, 5)) == 5)
+    bits = [model.bool_var(f"x{number}") for number in range(o.integer(3, 8))]
+    for _ in range(o.pick((1, 1, 2))):
+        even = not o.one_in(2)
+        weights = [o.pick((1, 1, 1, -1)) if even else o.coefficient() for _ in bits]
+        total = fd.scalar(bits, weights)
+        relation = SIGNS[o.pick(("<=", ">=", "=="))]
+        model.add(relation(total, o.reached(total)), place=f"number {len(model.constraints) + 1}")
+    return model
 
 
 def _built_in(kind: ConstraintKind) -> Generator | None:

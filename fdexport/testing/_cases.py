@@ -1,0 +1,180 @@
+"""Which models go along which routes. Everything comes from the registry, nothing from a list."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import cycle, islice, product
+from typing import Any
+
+from hypothesis import strategies as st
+
+import fdexport as fd
+from fdexport._host import items
+from fdexport._host.context import Context
+from fdexport._host.registry import Registry
+from fdexport._run.check_stages import Route
+from fdexport.testing._assertions import assert_equivalent_for_all
+from fdexport.testing._strategies import models, row_models
+
+_ENCODINGS = items.CardinalityEncoding, items.PseudoBooleanEncoding
+_PER_CONSTRAINT = {"fdexport_diagram", "fdexport_decompose", "fdexport_encode"}
+_OBSERVERS = {"fdexport_stage_start", "fdexport_stage_progress", "fdexport_stage_end"}
+# Each binary transform multiplies a model's size by ten or so, so long chains get tiny models.
+_SIZES: dict[int, dict[str, Any]] = {
+    2: {"max_variables": 3, "max_values": 3, "max_constraints": 2, "large": False},
+    3: {"max_variables": 2, "max_values": 2, "max_constraints": 1, "large": False},
+}
+_SMALL_BUDGET = 40
+
+
+@dataclass(frozen=True)
+class Case:
+    """One test. Routes are dealt out to the models in turn, so that each route is taken."""
+
+    name: str
+    strategy: st.SearchStrategy[fd.Model]
+    routes: Sequence[Route]
+    examples: int
+    width: int = 6
+    """How many routes a model takes at least."""
+
+    def run(self, registry: Registry, seed: int = 0) -> Counter[str]:
+        __tracebackhide__ = True
+        examples, deck = max(self.examples, 1), cycle(self.routes)
+        hand = min(max(self.width, -(-len(self.routes) // examples)), len(self.routes))
+        return assert_equivalent_for_all(
+            self.strategy,
+            lambda model: islice(deck, hand),
+            examples=examples,
+            seed=f"{self.name} {seed}",
+            plugins=registry,
+        )
+
+
+class Catalogue:
+    """The routes that a registry's items make."""
+
+    def __init__(self, registry: Registry) -> None:
+        self.registry = registry
+        self.transforms = registry.all(items.Transform)
+        self.outputs = registry.all(items.OutputFormat)
+
+    def models(
+        self, length: int = 1, kinds: Iterable[str] | None = None
+    ) -> st.SearchStrategy[fd.Model]:
+        """Models of a size that suits chains of this length."""
+        return models(kinds, plugins=self.registry, **_SIZES.get(length, {}))
+
+    def chains(self, length: int) -> list[tuple[str, ...]]:
+        """Every chain of this many transforms. Length 1 includes the default chain."""
+        names = [transform.name for transform in self.transforms]
+        return [()] * (length == 1) + list(product(names, repeat=length))
+
+    def settings(self, item: items.Item) -> list[dict[str, Any]]:
+        """Each value of each option that has choices or is a switch, one at a time."""
+        context, found = Context(plugins=self.registry), []
+        for option in item.options:
+            choices = option.choices(context) if callable(option.choices) else option.choices
+            values: Iterable[Any] = (False, True) if isinstance(option.default, bool) else choices
+            found += [{f"{item.name}.{option.name}": v} for v in values if v != option.default]
+        return found
+
+    def budgets(self, cells: int = _SMALL_BUDGET) -> dict[str, int]:
+        """Budgets so small that most constraints are decomposed."""
+        options = ((t.name, option.name) for t in self.transforms for option in t.options)
+        return {f"{name}.budget": cells for name, option in options if option == "budget"}
+
+    def encoded(self, encodings: Iterable[items.Item] | None = None) -> list[Route]:
+        """Each output that turns rows into clauses, with each encoding."""
+        if encodings is None:
+            encodings = [item for kind in _ENCODINGS for item in self.registry.all(kind)]
+        lower = self.registry.get(items.OutputFormat, "cnf").prepare
+        return [
+            Route(to=output.name, options={f"cnf.{encoding.kind}": encoding.name})
+            for encoding in encodings
+            for output in self.outputs
+            if output.prepare is lower
+        ]
+
+    def ends(self) -> list[Route]:
+        """Each output with its default settings."""
+        return [Route(to=output.name) for output in self.outputs]
+
+    def cases(self, plugin: str, examples: int) -> Iterator[Case]:
+        """The tests for everything that the named plugin adds."""
+        own = [i for i in self.registry.all(items.Item) if self.registry.origin(i).plugin == plugin]
+        for item in own:
+            yield from self.item_cases(item, examples)
+        hooks = set(self.registry.hooks(plugin))
+        short = through(self.chains(1), self.ends())
+        if hooks & _PER_CONSTRAINT:
+            for kind in self.registry.all(items.ConstraintKind):
+                if kind not in own and (kind.example or self.registry.origin(kind).plugin == "dsl"):
+                    yield self._on_kind(f"hooks on {kind.name}", kind, examples // 5)
+        elif hooks & _OBSERVERS:
+            yield Case("observers", self.models(), short, examples // 5)
+
+    def item_cases(self, item: items.Item, examples: int) -> Iterator[Case]:
+        """The tests for one item: chains of one, two and three transforms, and its options."""
+        title = f"{item.kind} {item.name}"
+        ends, kinds = self.ends(), None
+        keep: Callable[[tuple[str, ...]], bool] = lambda chain: True  # noqa: E731
+        match item:
+            case items.InputFormat():
+                if item.render is None and item.name not in [o.name for o in self.outputs]:
+                    raise self.registry.fault(item, "has no `render`, so the kit cannot write it")
+                ends = [replace(end, source=item.name) for end in ends]
+            case items.Transform():
+                keep = lambda chain: item.name in chain  # noqa: E731
+            case items.OutputFormat():
+                ends = [Route(to=item.name)]
+            case items.Solver():
+                ends = [Route(solver=item.name)]
+            case items.ConstraintKind():
+                kinds = [item.name]
+                yield self._on_kind(title, item, examples)
+            case _:
+                ends = self.encoded([item])
+                exact = [with_options(end, {"cnf.exact_count": True}) for end in ends]
+                ends += exact * getattr(item, "exact", False)
+                yield Case(f"{title}, on single rows", row_models(), ends, 2 * examples)
+                wide = models(["extension"], max_variables=1, max_values=24, large=False)
+                yield Case(f"{title}, on groups", wide, through([["bvsc"]], ends), examples // 2)
+        for length, share in ((1, 1), (2, 5), (3, 20)):
+            routes = through(filter(keep, self.chains(length)), ends)
+            if length == 3:
+                # One end per chain is enough here: each end has met every pair of transforms.
+                routes = [
+                    routes[at + n % len(ends)]
+                    for n, at in enumerate(range(0, len(routes), len(ends)))
+                ]
+            if length > 1 or kinds is None:
+                name = f"{title}, in chains of {length}"
+                width = 6 if length == 1 else 12
+                yield Case(name, self.models(length, kinds), routes, examples // share, width)
+        for setting in self.settings(item):
+            routes = through(filter(keep, self.chains(1)), [with_options(e, setting) for e in ends])
+            name = ", ".join([title, *(f"{key}={value}" for key, value in setting.items())])
+            yield Case(name, self.models(1, kinds), routes, examples // 2, 2)
+
+    def _on_kind(self, name: str, kind: items.ConstraintKind, examples: int) -> Case:
+        """Every transform on every model, at times with budgets that force decomposition."""
+        chains = [chain for chain in self.chains(1) if chain]
+        ends = cycle(self.ends() + self.ends()[:1] * (len(self.outputs) % 2 == 0))
+        rounds = [*[{}] * len(self.outputs), self.budgets()]
+        routes = [
+            replace(next(ends), via=chain, options=options)
+            for options in rounds
+            for chain in chains
+        ]
+        return Case(name, self.models(1, [kind.name]), routes, examples, len(chains))
+
+
+def through(chains: Iterable[Sequence[str]], ends: Sequence[Route]) -> list[Route]:
+    """Each chain before each end."""
+    return [replace(end, via=chain) for chain in chains for end in ends]
+
+
+def with_options(route: Route, options: dict[str, Any]) -> Route:
+    """`route` with more options."""
+    return replace(route, options={**route.options, **options})

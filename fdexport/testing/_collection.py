@@ -1,0 +1,68 @@
+"""The tests that ``pytest --fdexport-plugin NAME`` adds to a session."""
+
+import warnings
+from collections.abc import Generator, Iterator
+from typing import Any
+
+import pytest
+
+import fdexport as fd
+from fdexport._host.items import Solver
+from fdexport._host.registry import Registry
+from fdexport.testing._cases import Case, Catalogue
+
+
+class Collection:
+    """A pytest plugin that exists only while the flag is given."""
+
+    def __init__(self, config: pytest.Config) -> None:
+        given = config.getoption("fdexport_plugin")
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", fd.ExportWarning)
+                self._registry = Registry(given)
+            names = dict.fromkeys(self._registry.name_of(name) for name in given)
+            catalogue, examples = Catalogue(self._registry), config.getoption("fdexport_examples")
+            self._cases = {name: list(catalogue.cases(name, examples)) for name in names}
+        except fd.Error as error:
+            raise pytest.UsageError(str(error)) from None
+        for name, cases in self._cases.items():
+            if not cases:
+                raise pytest.UsageError(f"the plugin '{name}' adds nothing that can be tested")
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_make_collect_report(
+        self, collector: pytest.Collector
+    ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
+        report = yield
+        if isinstance(collector, pytest.Session):
+            report.result += self._tests(collector)
+        return report
+
+    def _tests(self, session: pytest.Session) -> Iterator[pytest.Item]:
+        for plugin, cases in self._cases.items():
+            for case in cases:
+                nodeid = f"fdexport-{plugin}::{case.name}"
+                yield _Test.from_parent(
+                    session, name=case.name, nodeid=nodeid, case=case, registry=self._registry
+                )
+
+
+class _Test(pytest.Item):
+    def __init__(self, *, case: Case, registry: Registry, **node: Any) -> None:
+        super().__init__(**node)
+        self._case, self._registry = case, registry
+
+    def runtest(self) -> None:
+        solver = self._case.routes[0].solver
+        if solver is not None and (remedy := self._registry.get(Solver, solver).missing()):
+            pytest.skip(f"{solver} is not installed. {remedy}")
+        self._case.run(self._registry, self.config.getoption("fdexport_seed"))
+
+    def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
+        if isinstance(excinfo.value, AssertionError):
+            return str(excinfo.value)
+        return super().repr_failure(excinfo, style)
+
+    def reportinfo(self) -> tuple[str, int, str]:
+        return self.nodeid.partition("::")[0], 0, self.name
