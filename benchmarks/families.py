@@ -1,12 +1,13 @@
 """Seeded generators, one per family. The same arguments always give the same instance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations, groupby, product
 from operator import ne
 from random import Random
 
 from benchmarks.xcsp import Cells, Instance, join
 
+BACKWARDS: list[tuple[int, ...]] = [(2, 1), (3, 1), (3, 2)]
 # At most p cars in any q in a row have the option: the ratios of CSPLib's problem 1.
 CAR_OPTIONS = [(1, 2), (2, 3), (1, 3), (2, 5), (1, 5)]
 
@@ -75,15 +76,15 @@ def tables(count: int, rows: int = 1500, seed: int = 0) -> Instance:
     return model
 
 
-def nonogram(size: int, black: float = 0.5, swaps: int = 0, seed: int = 0) -> Instance:
-    """The clues of a random picture as automata. Swapping columns' clues may leave no solution."""
+def nonogram(size: int, black: float = 0.5, flawed: bool = False, seed: int = 0) -> Instance:
+    """The clues of a random picture as automata. A flawed one's columns lack one black cell."""
     random, model = Random(seed), Instance()
     x = model.array("x", (size, size), range(2))
     picture = [[random.random() < black for _ in range(size)] for _ in range(size)]
-    columns = list(zip(*picture, strict=True))
-    for _ in range(swaps):
-        a, b = random.sample(range(size), 2)
-        columns[a], columns[b] = columns[b], columns[a]
+    columns = [list(column) for column in zip(*picture, strict=True)]
+    if flawed:
+        column = random.choice([column for column in columns if any(column)])
+        column[column.index(True)] = False
     for i in range(size):
         _clue(model, x[i, :], picture[i])
         _clue(model, x[:, i], columns[i])
@@ -122,13 +123,24 @@ def roster(weeks: int, longest: Sequence[int] = (4, 4, 4, 3)) -> Instance:
         return [[days[(d + k) % len(days)] for k in range(width)] for d in range(len(days))]
 
     model.intension("eq(%0,%1)", int.__eq__, [(plan[w, 5], plan[w, 6]) for w in range(weeks)])
-    model.table("conflicts", [(2, 1), (3, 1), (3, 2)], map(join, windows(2)))
+    model.table("conflicts", BACKWARDS, map(join, windows(2)))
     model.intension("or(eq(%0,%1),eq(%1,%2))", lambda a, b, c: b in (a, c), windows(3))
     for run in sorted(set(longest)):
         too_long = [(shift,) * (run + 1) for shift in range(4) if longest[shift] == run]
         model.table("conflicts", too_long, map(join, windows(run + 1)))
     model.cardinality([plan[:, d] for d in range(7)], [range(weeks // 4, weeks // 4 + 2)] * 4)
     return model
+
+
+def roster_rules(weeks: int) -> Iterator[tuple[list[int], list[tuple[int, ...]]]]:
+    """All rules but staffing, as days and the shifts forbidden on them, for the peers' own APIs."""
+    unequal = [(a, b) for a, b in product(range(4), repeat=2) if a != b]
+    lone = [(a, b, c) for a, b in unequal for c in range(4) if b != c]
+    too_long = [(shift,) * 5 for shift in range(3)]
+    for day in range(7 * weeks):
+        rules = [BACKWARDS, lone, [(3,) * 4], too_long, *([unequal] if day % 7 == 5 else [])]
+        for rows in rules:
+            yield [(day + k) % (7 * weeks) for k in range(len(rows[0]))], list(rows)
 
 
 def job_shop(jobs: int, machines: int, longest: int, deadline: int, seed: int = 0) -> Instance:
@@ -153,7 +165,11 @@ def golomb(marks: int, length: int) -> Instance:
     x = model.array("x", (marks,), range(length + 1))
     model.instantiation(x[0], [0])
     model.ordered(x[:], [1] * (marks - 1))
-    model.distinct_differences([(x[i], x[j]) for i, j in combinations(range(marks), 2)])
+    pairs = list(combinations(range(marks), 2))
+    gap = model.array("d", (len(pairs),), range(1, length + 1))
+    rows = [(x[j], x[i], gap[k]) for k, (i, j) in enumerate(pairs)]
+    model.intension("eq(%0,add(%1,%2))", lambda far, near, d: far == near + d, rows)
+    model.all_different([gap[:]])
     return model
 
 

@@ -122,14 +122,6 @@ class Instance:
         for i in range(square.shape[0]):
             self._tests += [(square[i, :].names, _distinct), (square[:, i].names, _distinct)]
 
-    def distinct_differences(self, pairs: Sequence[tuple[Cells, Cells]]) -> None:
-        terms = _words(f"dist({a.text},{b.text})" for a, b in pairs)
-        self._post(
-            f"<allDifferent> {terms} </allDifferent>",
-            lambda *v: _distinct(*(abs(a - b) for a, b in zip(v[::2], v[1::2], strict=True))),
-            [join(cell for pair in pairs for cell in pair)],
-        )
-
     def instantiation(self, cells: Cells, values: Sequence[int]) -> None:
         template = _element("instantiation", list="%...", values=_words(values))
         self._post(template, lambda *v: v == tuple(values), [cells])

@@ -1,0 +1,89 @@
+"""Runs one command as a process of its own, under a time limit and a memory cap."""
+
+import subprocess
+import sys
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).parent.parent
+ROSTER = ROOT / "examples" / "roster.py"
+FDEXPORT = str(Path(sys.executable).with_name("fdexport"))
+
+Record = dict[str, Any]
+"""What is stored of a measurement. Its outcome is ``done``, ``timeout``, ``memory``, ``failed``
+or ``wrong``; ``wall`` and ``cpu`` are seconds, and ``peak`` is MB."""
+
+
+class FailedError(Exception):
+    """A program crashed or refused its input."""
+
+
+class WrongError(Exception):
+    """An answer did not pass its check."""
+
+
+def program(name: str) -> list[str]:
+    """The command for one of `benchmarks.programs`."""
+    return [sys.executable, "-m", f"benchmarks.programs.{name}"]
+
+
+def ace_jar() -> Path:
+    """ACE and the official XCSP3 checker. Importing PyCSP3, which holds them, has side effects."""
+    package = find_spec("pycsp3")
+    if package is None or package.origin is None:
+        raise FailedError("pycsp3 is not installed")
+    return next(Path(package.origin).parent.glob("solvers/ace/ACE-*.jar"))
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished process."""
+
+    record: Record
+    output: str
+
+    @property
+    def done(self) -> bool:
+        return bool(self.record["outcome"] == "done")
+
+
+@dataclass(frozen=True)
+class Bench:
+    """Where one job keeps its files and runs its processes."""
+
+    folder: Path
+    memory: float
+    """The cap on each process, in GB."""
+
+    def write(self, name: str, text: str) -> Path:
+        (self.folder / name).write_text(text)
+        return self.folder / name
+
+    def run(self, command: list[Any], limit: float, exits: tuple[int, ...] = (0,)) -> Run:
+        """Measure `command`. An exit code outside `exits` is a failure, unless a limit caused it."""
+        report, out, err = (self.folder / name for name in ("usage", "stdout", "stderr"))
+        meter = [sys.executable, "-IS", ROOT / "benchmarks" / "programs" / "meter.py"]
+        words = [str(word) for word in (*meter, report, limit, int(self.memory * 2**30), *command)]
+        with out.open("w") as stdout, err.open("w") as stderr:
+            subprocess.run(words, stdout=stdout, stderr=stderr, cwd=ROOT, check=True)
+        code, wall, cpu, peak = map(float, report.read_text().split())
+        output, errors = out.read_text(), err.read_text()
+        if code in exits and "Traceback" not in errors:
+            outcome = "done"
+        elif wall >= limit:
+            outcome = "timeout"
+        elif any(sign in errors for sign in ("MemoryError", "bad_alloc", "out of memory")):
+            outcome = "memory"
+        else:
+            raise FailedError(f"exit code {code:.0f}: {(errors or output).strip()[-600:]}")
+        used = {"wall": round(wall, 3), "cpu": round(cpu, 3), "peak": round(peak), "limit": limit}
+        return Run({"outcome": outcome, **used}, output)
+
+    def must(self, command: list[Any], exits: tuple[int, ...] = (0,)) -> str:
+        """The output of a command that is not measured, and has to finish."""
+        run = self.run(command, 300, exits)
+        if not run.done:
+            raise FailedError(f"a check ended in {run.record['outcome']}")
+        return run.output

@@ -1,0 +1,111 @@
+"""Formula quality: the same solver on fdexport's file and on CPMpy's, with CP-SAT beside them."""
+
+import json
+from functools import partial
+from itertools import product
+
+from benchmarks import pipeline
+from benchmarks.instances import QUALITY, Problem
+from benchmarks.jobs import Job, Results, Settings
+from benchmarks.pipeline import SOLVERS
+from benchmarks.process import Bench, FailedError, Record, program
+from benchmarks.report import Section, figure, finished, penalised_mean, table, times
+
+LIMIT = 10
+EXPORT_LIMIT = 60
+SYSTEMS = ("fdexport", "cpmpy")
+HALVES = {"tuning": ["tuning"], "held-out": ["held-out"], "all": ["tuning", "held-out"]}
+
+
+def jobs(settings: Settings) -> list[Job]:
+    limit = (2 if settings.quick else LIMIT) * settings.patience
+    sides = [*product(SYSTEMS, SOLVERS), ("cp-sat", "xml")]
+    return [
+        Job(
+            (problem.name, system, kind),
+            partial(_measure, problem, system, kind, limit, EXPORT_LIMIT * settings.patience),
+            (problem.family, problem.half),
+            limit,
+        )
+        for problem in (QUALITY[1::16] if settings.quick else QUALITY)
+        for system, kind in sides
+    ]
+
+
+def _measure(
+    problem: Problem, system: str, kind: str, limit: float, export_limit: float, bench: Bench
+) -> Record:
+    instance = problem.build()
+    model, file = bench.write("model.xml", instance.xml()), bench.folder / f"export.{kind}"
+    if system == "cp-sat":
+        run = bench.run([*program("cpsat_solve"), model], limit)
+        if run.done:
+            pipeline.check(json.loads(run.output.splitlines()[-1]), instance, problem.status)
+        return run.record
+    exported = pipeline.export(bench, system, model, file, export_limit)
+    if not finished(exported):
+        raise FailedError(f"the export ended in {exported['outcome']}")
+    solved = pipeline.solve(bench, system, file, limit, instance, problem.status)
+    return solved | {"export": exported["wall"], "bytes": exported["bytes"]}
+
+
+def _score(records: list[Record]) -> list[str]:
+    return [f"{sum(map(finished, records))} of {len(records)}", f"{penalised_mean(records):.2f}"]
+
+
+def _with_export(record: Record) -> Record:
+    """The run as if its export had shared the time limit."""
+    if not finished(record):
+        return record
+    wall = record["wall"] + record["export"]
+    return record | {"wall": wall, "outcome": "done" if wall <= record["limit"] else "timeout"}
+
+
+def _pairs(results: Results, half: str, *sides: tuple[str, str]) -> list[list[Record]]:
+    """Each side's records, over the instances that all sides have run."""
+    names = [p.name for p in QUALITY if p.half in HALVES[half]]
+    names = [name for name in names if all((name, *side) in results for side in sides)]
+    return [[results[name, *side] for name in names] for side in sides]
+
+
+def _comparison(label: str, ours: list[Record], theirs: list[Record]) -> list[str]:
+    ratio = penalised_mean(ours) / penalised_mean(theirs)
+    return [label, *_score(ours), *_score(theirs), times(ratio)]
+
+
+def report(results: Results) -> Section:
+    files, whole = [], []
+    for kind, half in product(SOLVERS, HALVES):
+        ours, theirs = _pairs(results, half, ("fdexport", kind), ("cpmpy", kind))
+        if ours:
+            files.append(_comparison(f"{kind.upper()}, {SOLVERS[kind]}: {half}", ours, theirs))
+    for half in HALVES:
+        ours, theirs = _pairs(results, half, ("fdexport", "cnf"), ("cp-sat", "xml"))
+        if ours:
+            whole.append(_comparison(half, list(map(_with_export, ours)), theirs))
+
+    def header(title: str, peer: str) -> list[str]:
+        return [title, "Our solved", "Our s", f"{peer} solved", f"{peer} s", "Our time ÷ theirs"]
+
+    columns = {f"{k.upper()} {s}": (s, k) for k in SOLVERS for s in SYSTEMS}
+    columns["CP-SAT"] = ("cp-sat", "xml")
+    rows = [
+        [p.name, p.half, p.status, *(figure(results.get((p.name, *c))) for c in columns.values())]
+        for p in QUALITY
+        if any(key[0] == p.name for key in results)
+    ]
+    series = {
+        f"{kind.upper()}, {solver}": {
+            p.name: penalised_mean([results[p.name, "fdexport", kind]])
+            / penalised_mean([results[p.name, "cpmpy", kind]])
+            for p in QUALITY
+            if all((p.name, system, kind) in results for system in SYSTEMS)
+        }
+        for kind, solver in SOLVERS.items()
+    }
+    blocks = [
+        table(header("Solver time", "CPMpy"), files),
+        table(header("Export and CaDiCaL, end to end", "CP-SAT"), whole),
+        table(["Seconds", "Half", "Status", *columns], rows),
+    ]
+    return Section(blocks, "Solver time on our file ÷ on CPMpy's (under 1 is a win)", series)
