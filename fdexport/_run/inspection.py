@@ -105,7 +105,7 @@ def report_text(report: Record, top: int) -> str:
     ]
     costs = [
         [
-            cost["name"] or ("" if cost["place"] else "(variables)"),
+            cost["name"],
             cost["place"],
             *(cost.get(size) or None for size in ("count", *_SIZES)),
             shortened(", ".join(cost["methods"]), 80),

@@ -18,6 +18,7 @@ from fdexport._model.model import Model
 from fdexport._run.chain import load_model
 
 Command = Callable[..., int | None]
+Flag = Callable[[Command], Command]
 
 PATH = click.Path(readable=False)
 """Completes as a file name. Whoever opens the file says what is wrong with it."""
@@ -58,12 +59,12 @@ def _completing(names: Callable[[Registry], Iterable[str]]) -> Any:
     return complete
 
 
-def _naming(kind: type[Item], *flags: str, metavar: str, help: str) -> Any:
+def _naming(kind: type[Item], *flags: str, metavar: str, help: str) -> Flag:
     complete = _completing(lambda registry: (item.name for item in registry.all(kind)))
     return click.option(*flags, metavar=metavar, help=help, shell_complete=complete)
 
 
-def _assignments(flag: str, name: str, metavar: str, help: str, **more: Any) -> Any:
+def _assignments(flag: str, name: str, metavar: str, help: str, **more: Any) -> Flag:
     def split(context: click.Context, _: click.Parameter, given: Iterable[str]) -> dict[str, str]:
         parts = [text.partition("=") for text in given]
         for key, equals, value in parts:
