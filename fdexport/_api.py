@@ -10,9 +10,10 @@ from fdexport._model.model import Model
 from fdexport._run.chain import Via, load_model, without_objective
 from fdexport._run.explain import Explainer, Explanation
 from fdexport._run.export import export_model
+from fdexport._run.parallel import count_in_parts
 from fdexport._run.proof import proof_files
 from fdexport._run.results import Result, Solution
-from fdexport._run.search import Search, choose_solver, count_solutions
+from fdexport._run.search import Search, choose_solver
 
 if TYPE_CHECKING:
     from fdexport._run.check import Report
@@ -106,13 +107,18 @@ def count(
     solver: str | None = None,
     via: Via = None,
     time_limit: float | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
     options: Options = None,
     plugins: Iterable[object] = (),
 ) -> int:
-    """The number of solutions, whatever their objective. May raise `TimeLimitError`."""
+    """The number of solutions, whatever their objective. May raise `TimeLimitError`.
+
+    With `jobs`, or the address of a Dask `scheduler`, disjoint parts are counted side by side.
+    """
     context = Context(options, plugins, time_limit)
     chosen = choose_solver(solver, "enumerate", via, context)
-    return count_solutions(as_model(model, context), chosen, via, context)
+    return count_in_parts(as_model(model, context), chosen, via, context, jobs, scheduler)
 
 
 def check(

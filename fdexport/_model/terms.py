@@ -78,6 +78,13 @@ class Term:
             twin.__dict__.pop(name, None)
         return twin
 
+    def __getstate__(self) -> dict[str, Any]:
+        len(self.scope)  # A long chain of operators is too deep to pickle until it has settled.
+        state = dict(vars(self))
+        if isinstance(state.get("key"), tuple):  # It holds addresses in this process.
+            del state["key"]
+        return state
+
     def is_in(self, values: Iterable[int | str]) -> Constraint:
         """The constraint that this term takes one of `values`."""
         return operators.member(self, values)

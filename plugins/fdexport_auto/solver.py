@@ -1,0 +1,114 @@
+"""Who races when, and how their solutions become one stream without loss or repetition."""
+
+import copy
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import fdexport as fd
+from fdexport.plugin import Context, Problem, Solver, count_solutions, find_values, grid_size
+from fdexport_auto.race import Entrant, Race
+
+_TINY = 2**16
+"""Up to so many assignments, the search takes less time than starting a process."""
+_EVEN_RACE_AFTER = 60
+"""Head starts after which the favourite has lost its credit."""
+_ORDER_IS_WORTH = 4
+"""Head starts to wait before a second source of solutions makes their order a matter of timing."""
+_BATCH = 256
+
+
+def count(model: fd.Model, context: Context) -> int:
+    """The first count that comes in."""
+
+    def counted(solver: Solver, context: Context) -> list[int]:
+        return [count_solutions(model, solver, None, context)]
+
+    with closing(_race(model, context, counted, 1).__iter__()) as counts:
+        return int(next(counts)[1])
+
+
+def solve(problem: Problem, context: Context) -> Iterator[list[int]]:
+    """See `Solver`."""
+    model: fd.Model = problem.form
+    if problem.goal == "enumerate":
+        found = _every_solution(model, context)
+    else:
+        found = find_values(
+            model, context.registry.get(Solver, "pysat"), problem.goal, None, context
+        )
+    if all(variable.declared for variable in model.variables):
+        return found
+    # The host reads the declared variables only, and they are all that it tells us.
+    return (
+        [next(values) if v.declared else v.domain.low for v in model.variables]
+        for values in map(iter, found)
+    )
+
+
+def _every_solution(model: fd.Model, context: Context) -> Iterator[list[int]]:
+    """Solutions are remembered while more than one entrant may give them.
+
+    When that memory is full the race goes to the leader. Whatever the others gave is remembered,
+    and the leader does not repeat itself, so nothing comes twice.
+    """
+
+    def batches(solver: Solver, context: Context) -> Iterator[list[list[int]]]:
+        with closing(find_values(model, solver, "enumerate", None, context)) as found:
+            for sent, values in enumerate(found):
+                # A solution must not wait long for its batch, so only a quick source forms any.
+                quick = solver.name == "diagram" and sent >= 4 * _BATCH
+                yield [values, *islice(found, _BATCH if quick else 0)]
+
+    race = _race(model, context, batches, _ORDER_IS_WORTH)
+    room = context.option("auto.memory") // (100 + 8 * len(model.variables)) + 1
+    seen: set[tuple[int, ...]] = set()
+    given: Counter[Entrant] = Counter()
+    with closing(race.__iter__()) as arrivals:
+        for entrant, batch in arrivals:
+            given[entrant] += len(batch)
+            if len(given) > 1:
+                batch = [values for values in batch if tuple(values) not in seen]
+            if len(seen) < room:
+                seen.update(map(tuple, batch))
+                if len(seen) >= room:
+                    race.award(given.__getitem__)
+            for values in batch:
+                context.check_time()
+                yield values
+
+
+def _race(
+    model: fd.Model,
+    context: Context,
+    job: Callable[[Solver, Context], Iterable[Any]],
+    head_starts: int,
+) -> Race:
+    """``diagram`` is the favourite unless its own estimate is high, and then ``pysat`` is."""
+    side_by_side = len(model.variables) > 64 or grid_size(model.variables) > _TINY
+    delay = context.option("auto.head_start")
+    solvers = {solver.name: solver for solver in context.registry.all(Solver)}
+
+    def entrant(name: str, context: Context, **timing: Any) -> Entrant:
+        # In a race it has a process to itself already.
+        isolated = name in solvers and solvers[name].isolated and not side_by_side
+        return Entrant(
+            name, lambda: job(replace(solvers[name], isolated=isolated), context), **timing
+        )
+
+    if "diagram" not in solvers or "pysat" not in solvers:
+        only = context.registry.get(Solver, "diagram" if "diagram" in solvers else "pysat")
+        return Race([entrant(only.name, context)], context, side_by_side)
+    wary = copy.copy(context)
+    wary.options = {"diagram.effort": context.option("auto.effort"), **context.options}
+    favourite = entrant("diagram", wary)
+    entrants = [
+        favourite,
+        entrant("pysat", context, delay=delay * head_starts, spare_time=True),
+        entrant("pysat", context, delay=delay * _EVEN_RACE_AFTER),
+        entrant("diagram", context, delay=delay * head_starts, after=favourite),
+    ]
+    return Race(entrants, context, side_by_side)
