@@ -1,6 +1,6 @@
 """The names that ``import fdexport`` gives."""
 
-from fdexport._api import check, count, explain, export, load, solutions, solve
+from fdexport._api import check, count, decode, explain, export, load, solutions, solve
 from fdexport._errors import (
     AnswerError,
     Error,
@@ -86,6 +86,7 @@ __all__ = [
     "circuit",
     "count",
     "cumulative",
+    "decode",
     "div",
     "element",
     "explain",

@@ -36,7 +36,7 @@ from fdexport._model.tabulate import grid_size, tabulate
 from fdexport._model.terms import shown_value
 from fdexport._model.totality import total_term
 from fdexport._run.chain import run_chain
-from fdexport._run.isolation import Child
+from fdexport._run.isolation import Child, dying_with_parent
 from fdexport._run.search import count_solutions, find_values, minimizing
 
 __all__ = [
@@ -72,6 +72,7 @@ __all__ = [
     "conjuncts",
     "count_solutions",
     "decomposition",
+    "dying_with_parent",
     "exact_array",
     "find_values",
     "grid_size",

@@ -43,7 +43,7 @@ class Target:
     bounds_objective: bool = False
     """Whether it optimises by bounding the objective, and so wants it as one sorted integer."""
     max_objective: int | None = None
-    """The largest sum of the objective's absolute weights that they optimise exactly."""
+    """The widest range of an objective that its solvers optimise exactly."""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from fdexport._arrays import NumberArray, run_sums, starts_of
 from fdexport._forms.binary import BinaryModel, Kind
 from fdexport._forms.builder import Builder
 from fdexport._host.context import Context
+from fdexport._host.items import Target
 
 _WORD = np.dtype("<u8")
 _GROUP = 10_000  # The last four digits come from one table, and all before them from another.
@@ -111,8 +112,12 @@ def portable(binary: BinaryModel, clauses: bool = False) -> BinaryModel:
     return replace(binary, size=extra.size, blocks=(*blocks, *extra.build().blocks))
 
 
-def warn_of_weights(binary: BinaryModel, most: int, effect: str, context: Context) -> None:
-    """Name the constraints with a weighted row whose absolute weights sum to more than `most`."""
+def warn_of_weights(binary: BinaryModel, target: Target, effect: str, context: Context) -> None:
+    """Name the constraints and the objective that are too heavy for `target`, with the `effect`."""
+    cost, most = binary.objective, target.max_objective
+    if cost is not None and most is not None and cost.over_variables().magnitude > most:
+        context.warn(f"the objective: its weights sum to over {most:,}, {effect}. Scale it down.")
+    most = target.max_weight
     origins: set[int] = set()
     for block in binary.blocks:
         for chunk in block.chunks() if block.kind is Kind.ROW else ():
@@ -123,7 +128,7 @@ def warn_of_weights(binary: BinaryModel, most: int, effect: str, context: Contex
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
         context.warn(
             f"{', '.join(names[:_MOST_NAMED])}{more}: the weights of a row sum to over {most:,}, "
-            f"where {effect}. Scale the numbers down, or use the default chain."
+            f"{effect}. Scale the numbers down, or use the default chain."
         )
 
 

@@ -94,7 +94,7 @@ def _serve(work: Callable[[], Iterable[Any]], sender: Any, parent: int) -> NoRet
         os.setpgid(0, 0)  # Ctrl-C then reaches the parent alone, which decides what to report.
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.signal(signal.SIGTTOU, signal.SIG_IGN)
-        _die_with(parent)
+        dying_with_parent(parent)()
         try:
             for value in work():
                 sender.send((True, value))
@@ -108,10 +108,18 @@ def _serve(work: Callable[[], Iterable[Any]], sender: Any, parent: int) -> NoRet
         os._exit(code)
 
 
-def _die_with(parent: int) -> None:
+def dying_with_parent(parent: int) -> Callable[[], None]:
+    """A function for a child of `parent` to call, after which it ends when `parent` does."""
+    prctl = None
     if sys.platform == "linux":
         import ctypes
 
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    if os.getppid() != parent:
-        os._exit(1)
+        prctl = ctypes.CDLL(None).prctl
+
+    def bind() -> None:
+        if prctl is not None:
+            prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:
+            os._exit(1)
+
+    return bind

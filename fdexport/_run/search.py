@@ -49,11 +49,27 @@ def choose_solver(name: str | None, goal: Goal, via: Via, context: Context) -> S
 
 def solver_form(model: Model, solver: Solver, via: Via, context: Context) -> Form:
     """`model` in the form that `solver` takes."""
+    output, target = _destination(solver, context)
+    aimed = context.aimed_at(target)
+    form = run_chain(model, via or solver.via, (output or solver).takes, aimed)
+    return form if output is None else prepared(form, output, aimed)
+
+
+def _destination(solver: Solver, context: Context) -> tuple[OutputFormat | None, Target]:
     name = solver.output(context) if callable(solver.output) else solver.output
     output = None if name is None else context.registry.get(OutputFormat, name)
-    aimed = context.aimed_at(solver.target or (output.target if output else Target()))
-    form = run_chain(model, via or solver.via, solver.takes, aimed)
-    return form if output is None else prepared(form, output, aimed)
+    return output, solver.target or (output.target if output else Target())
+
+
+def _takes_objective(model: Model, solver: Solver, context: Context) -> bool:
+    """False if `solver` cannot be given this objective, and gets bounds on it as rows instead."""
+    output, target = _destination(solver, context)
+    if model.objective is None:
+        return True
+    if solver.target is None and output is not None and not output.has_objective:
+        return False
+    values = model.objective.term.domain
+    return target.max_objective is None or values.high - values.low <= target.max_objective
 
 
 def find_values(
@@ -67,7 +83,7 @@ def find_values(
     """The values of the declared variables in each solution that the goal calls for, unchecked."""
     if goal != "optimize":
         model = without_objective(model)
-    if goal == "satisfy" or goal in solver.goals:
+    if goal == "satisfy" or (goal in solver.goals and _takes_objective(model, solver, context)):
         return _asked_once(model, solver, goal, via, context, proof)
 
     def attempt(extra: list[Constraint]) -> list[int] | None:

@@ -1,0 +1,63 @@
+"""Solvers that are programs of their own: export, run, read the answer."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from fdexport.plugin import Context, Option, OutputFormat, Problem, Solver, hookimpl
+from fdexport_external.programs import PROGRAMS, Program, from_template
+
+_OPTIONS = [
+    Option(
+        "template",
+        "",
+        "The program and its arguments, run without a shell. {input} stands for the exported "
+        "file, and {output} for the answer if that does not go to standard output.",
+    ),
+    Option(
+        "format",
+        "cnf",
+        "The format that the program reads.",
+        lambda context: [output.name for output in context.registry.all(OutputFormat)],
+    ),
+]
+# The host does not ask for the optimum in a format that cannot state the objective.
+_GOALS = ("satisfy", "optimize")
+
+
+@hookimpl
+def fdexport_solvers() -> list[Solver]:
+    known = [
+        Solver(
+            program.arguments[0],
+            program.help,
+            partial(_solve, program),
+            output=program.format,
+            goals=_GOALS,
+            proves=bool(program.proof),
+            missing=partial(_missing, program),
+        )
+        for program in PROGRAMS
+    ]
+    command = Solver(
+        "command",
+        "Any other program, called as command.template says.",
+        partial(_solve, None),
+        options=_OPTIONS,
+        output=lambda context: context.option("command.format"),
+        goals=_GOALS,
+    )
+    return [*known, command]
+
+
+def _solve(program: Program | None, problem: Problem, context: Context) -> Iterator[Any]:
+    from fdexport_external.running import solve
+
+    template, format = context.option("command.template"), context.option("command.format")
+    return solve(program or from_template(template, format), problem, context)
+
+
+def _missing(program: Program) -> str | None:
+    from shutil import which
+
+    return None if which(program.arguments[0]) else program.remedy

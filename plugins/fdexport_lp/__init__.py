@@ -32,9 +32,8 @@ from fdexport.plugin import (
     warn_of_weights,
 )
 
-_HEAVIEST = 10**5
-# Solvers' relative tolerances, about 10^-7, reach one unit of the objective here.
-_HEAVIEST_OBJECTIVE = 10**7
+# Solvers let a variable be 10^-5 off an integer, and an optimum 10^-7 of its size off the best.
+_TARGET = Target("mip", max_weight=10**5, max_objective=10**7)
 _LINE = 200  # lp_solve stops at 255 characters, and a row's name and bound need the rest.
 _CHUNK = 2**15
 _SIGNS = {"ge": b">=", "le": b"<=", "eq": b"="}
@@ -52,20 +51,15 @@ def fdexport_outputs() -> list[OutputFormat]:
             read,
             read_binary_answer,
             suffixes=[".lp"],
-            target=Target("mip", max_weight=_HEAVIEST),
+            target=_TARGET,
         )
     ]
 
 
 def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
     binary = portable(binary)
-    warn_of_weights(binary, _HEAVIEST, "MIP solvers' tolerances give wrong answers", context)
+    warn_of_weights(binary, _TARGET, "where MIP solvers can give wrong answers", context)
     cost = (binary.objective or Linear([], [])).over_variables()
-    if cost.magnitude > _HEAVIEST_OBJECTIVE:
-        context.warn(
-            f"the objective: its weights sum to over {_HEAVIEST_OBJECTIVE:,}, where MIP solvers "
-            "may call a worse solution optimal. Scale the objective down."
-        )
     weights = np.zeros(binary.size + 1, dtype=cost.weights.dtype)
     weights[cost.literals] = cost.weights
     stream.write(b"Maximize\n obj: " if binary.maximize else b"Minimize\n obj: ")

@@ -31,7 +31,7 @@ from fdexport.plugin import (
     warn_of_weights,
 )
 
-_HEAVIEST = 2**31 - 1
+_TARGET = Target("pb", max_weight=2**31 - 1, max_objective=2**31 - 1)
 _SIDES = {"ge": (1,), "le": (-1,), "eq": (1, -1)}
 _TERMS = rb"(?:[+-]\d+ x[1-9]\d* )+"
 # A row then reads as pairs of numbers: each weight and variable, and last the bound and 0.
@@ -50,14 +50,14 @@ def fdexport_outputs() -> list[OutputFormat]:
             read_binary_answer,
             options=[Option("header", "2016", header, ["2016", "2024"])],
             suffixes=[".opb"],
-            target=Target("pb", max_weight=_HEAVIEST),
+            target=_TARGET,
         )
     ]
 
 
 def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
     binary = portable(binary)
-    warn_of_weights(binary, _HEAVIEST, "clasp refuses or misreads it", context)
+    warn_of_weights(binary, _TARGET, "where clasp refuses or misreads them", context)
     cost = (binary.objective or Linear([], [])).over_variables()
     count = sum(len(block) * len(_SIDES[block.relation]) for block in binary.blocks)
     stream.write(b"* #variable= %d #constraint= %d" % (binary.size, count))
@@ -66,11 +66,6 @@ def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
         stream.write(b" #equal= 0 intsize= %d" % bits)
     stream.write(b"\n")
     if len(cost.literals):
-        if cost.magnitude > _HEAVIEST:
-            context.warn(
-                f"the objective: its weights sum to over {_HEAVIEST:,}, where clasp or SCIP may "
-                "refuse or misread it. Scale the objective down."
-            )
         terms = term_tokens(cost.literals, -cost.weights if binary.maximize else cost.weights)
         stream.write(text_rows(np.array([len(terms)]), terms, b"min: ", b";\n"))
     done = 0
