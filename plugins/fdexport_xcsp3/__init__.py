@@ -3,12 +3,13 @@
 import re
 from functools import partial
 from importlib import import_module
-from typing import IO
+from typing import IO, Any
 
 import fdexport as fd
-from fdexport.plugin import Answer, Context, InputFormat, OutputFormat, Source, hookimpl
+from fdexport.plugin import Answer, Context, InputFormat, Option, OutputFormat, Source, hookimpl
 
 _HELP = {"xml": "XCSP3-core, in XML.", "json": "XCSP3-lite: XCSP3-core in JSON."}
+_BUDGET = Option("budget", 1_000_000, "Most cells in the mdd for a constraint that XCSP3 lacks.")
 _OPENINGS = {
     "xml": r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+)?instance\b",
     "json": r'(?s)(?:\s|(?://|#)[^\n]*|/\*.*?\*/)*+\{.*?"variables"\s*:',
@@ -19,10 +20,25 @@ def _detect(syntax: str, source: Source) -> bool:
     return re.match(_OPENINGS[syntax], source.text) is not None
 
 
-def _read(syntax: str, source: Source, context: Context) -> fd.Model:
-    from fdexport_xcsp3.builder import build
+def _read(syntax: str, source: Source, context: Context, as_export: bool = False) -> fd.Model:
+    from fdexport_xcsp3.builder import Instance, build
 
-    return build(import_module(f"{__name__}.{syntax}_reader").read, source, context)[0]
+    model, names = build(import_module(f"{__name__}.{syntax}_reader").read, source, context)
+    return Instance(model, names) if as_export else model
+
+
+def _write(syntax: str, model: fd.Model, stream: IO[bytes], context: Context) -> None:
+    from fdexport_xcsp3.describer import describe
+
+    document = describe(model, context, context.option(f"{syntax}.budget"), syntax == "xml")
+    for line in import_module(f"{__name__}.{syntax}_writer").lines(document):
+        stream.write(f"{line}\n".encode())
+
+
+def _read_answer(source: Source, model: Any, context: Context) -> Answer:
+    from fdexport_xcsp3.answers import read_answer
+
+    return read_answer(source, model, context)
 
 
 @hookimpl
@@ -30,6 +46,23 @@ def fdexport_inputs() -> list[InputFormat]:
     return [
         InputFormat(
             name, text, partial(_read, name), suffixes=[f".{name}"], detect=partial(_detect, name)
+        )
+        for name, text in _HELP.items()
+    ]
+
+
+@hookimpl
+def fdexport_outputs() -> list[OutputFormat]:
+    return [
+        OutputFormat(
+            name,
+            text,
+            partial(_write, name),
+            partial(_read, name, as_export=True),
+            _read_answer,
+            suffixes=[f".{name}"],
+            takes=fd.Model,
+            options=[_BUDGET],
         )
         for name, text in _HELP.items()
     ]

@@ -27,6 +27,14 @@ Reader = Callable[[Source, Context], Document]
 _LEAF_PARENTS = (nodes.Table, nodes.Regular, nodes.AllDifferent, nodes.Member)
 
 
+class Instance(fd.Model):
+    """A model together with what the words of its file refer to, which answers use too."""
+
+    def __init__(self, model: fd.Model, names: Names) -> None:
+        vars(self).update(vars(model))
+        self.names = names
+
+
 def build(reader: Reader, source: Source, context: Context) -> tuple[fd.Model, Names]:
     """The model in `source`, and what the file's words refer to."""
     with _without_collection():

@@ -264,13 +264,7 @@ def _circuit(fields: Fields) -> Constraint:
 
 
 def _instantiation(fields: Fields) -> Constraint:
-    cells = fields.names.expand(fields.read("list", syntax.words), holes=True)
-    values = fields.names.expand(fields.read("values", syntax.words))
-    if len(cells) != len(values):
-        cells = list(filter(None, cells))
-    given = [pair for pair in _paired(list=cells, values=values) if pair[1] != "*"]
-    if not all(cell for cell, _ in given):
-        raise fd.InputError("a cell with no domain is given a value", "Write * for it.")
+    given = fields.names.assigned(*(fields.read(key, syntax.words) for key in ("list", "values")))
     return _all([compare("eq", *fields.as_terms(list(pair))) for pair in given])
 
 

@@ -70,6 +70,19 @@ class Names:
                 items.append(word)
         return items
 
+    def assigned(self, listed: list[str], given: list[str]) -> list[tuple[str, str]]:
+        """The items and values of an instantiation in pairs, but for those with a star."""
+        cells, values = self.expand(listed, holes=True), self.expand(given)
+        if len(cells) != len(values):
+            cells = list(filter(None, cells))
+        if len(cells) != len(values):
+            cause = f"there are {len(values)} values for {len(cells)} variables"
+            raise fd.InputError(cause, "Give one value per variable.")
+        pairs = [pair for pair in zip(cells, values, strict=True) if pair[1] != "*"]
+        if not all(cell for cell, _ in pairs):
+            raise fd.InputError("a cell with no domain is given a value", "Write * for it.")
+        return pairs
+
     def cells(self, word: str) -> NumberArray | None:
         """The part of an array that `word` selects, with one axis per range; else None."""
         match = _CELLS.fullmatch(word.strip())
