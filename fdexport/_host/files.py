@@ -23,6 +23,7 @@ FilePath = str | os.PathLike[str]
 
 COMPRESSED_SUFFIXES = (".gz", ".xz", ".lzma", ".bz2")
 _MAGIC = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"\x5d\x00\x00": "lzma", b"BZh": "bz2"}
+_UNMEASURED_BYTES = 2**25
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -137,7 +138,16 @@ def _decompressed(data: bytes, module: str, name: str, limits: Limits) -> bytes:
     library = importlib.import_module(module)
     try:
         with library.open(io.BytesIO(data)) as stream:
-            return _read_within(stream, limits)
+            # What is large is measured first, so that a small file cannot fill the memory.
+            head: bytes = stream.read(_UNMEASURED_BYTES)
+            size = len(head)
+            limits.check("file_bytes", size)
+            while piece := stream.read(2**18):
+                limits.check("file_bytes", size := size + len(piece))
+            if size == len(head):
+                return head
+            stream.seek(0)
+            return bytes(stream.read(size))
     except Error as error:
         raise error.at(name) from None
     except (OSError, EOFError, zlib.error, getattr(library, "LZMAError", OSError)) as error:

@@ -33,8 +33,6 @@ def guarded(run: Callable[[], int]) -> int:
     """The exit code of `run`. Whatever stops it becomes one message."""
     if sys.stderr is None:  # `print` would fall back on standard output.
         sys.stderr = io.StringIO()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with ExitStack() as stack:
             stack.enter_context(_plain_warnings())

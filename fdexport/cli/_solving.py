@@ -10,7 +10,7 @@ from fdexport._host.items import Status
 from fdexport._run.chain import without_objective
 from fdexport._run.proof import proof_files
 from fdexport._run.results import Result
-from fdexport._run.search import Search, choose_solver, count_solutions
+from fdexport._run.search import Search, choose_solver
 from fdexport.cli import _options as flags
 from fdexport.cli._printers import CompetitionPrinter, JsonPrinter, Printer, emit
 from fdexport.cli._process import Stoppable, alarm, tell
@@ -107,15 +107,11 @@ def count(
     """
     from decimal import Decimal
 
+    from fdexport._run.parallel import count_in_parts
+
     with alarm(time_limit), setup.running(time_limit) as context:
         chosen = choose_solver(solver, "enumerate", via, context)
-        loaded = setup.load(model, context)
-        if jobs is None and scheduler is None:
-            total = count_solutions(loaded, chosen, via, context)
-        else:
-            from fdexport._run.parallel import count_in_parts
-
-            total = count_in_parts(loaded, chosen, via, context, jobs, scheduler)
+        total = count_in_parts(setup.load(model, context), chosen, via, context, jobs, scheduler)
     emit(Decimal(total))  # `str` refuses an integer of more than 4,300 digits.
 
 
