@@ -19,6 +19,7 @@ from fdexport._model.terms import Variable
 TRUE = 2**31 - 1
 """The literal that always holds. A `Builder` accepts it and simplifies it away."""
 FALSE = -TRUE
+_SHORT_ROW = 12
 
 
 class Kind(Enum):
@@ -90,17 +91,16 @@ class Block:
 
     def over_variables(self) -> "Block":
         """The same rows with no negative literal and no variable twice in a row."""
-        negative = self.literals < 0
-        variables = np.abs(self.literals)
-        weights = np.where(negative, -self.weights, self.weights)
-        bounds = self.bounds - run_sums(self.weights * negative, self.lengths)
-        lengths = self.lengths
-        keys = np.repeat(np.arange(len(self), dtype=np.int64) << 31, lengths) + variables
-        ranked = np.sort(keys)
-        if (ranked[1:] == ranked[:-1]).any():
-            keys, repeats = np.unique(ranked, return_counts=True)
-            order = np.lexsort((variables, np.repeat(np.arange(len(self)), lengths)))
-            weights = run_sums(weights[order], repeats)
+        variables, weights, lengths, bounds = self.literals, self.weights, self.lengths, self.bounds
+        if variables.min(initial=0) < 0:
+            signs = np.sign(variables)
+            variables, weights = variables * signs, weights * signs
+            bounds = bounds - run_sums(self.weights * (signs < 0), lengths)
+        if _repeats_within(variables, lengths):
+            keys = np.repeat(np.arange(len(self), dtype=np.int64) << 31, lengths) + variables
+            order = np.argsort(keys, kind="stable")
+            firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+            weights, keys = np.add.reduceat(weights[order], firsts), keys[order[firsts]]
             variables = (keys & TRUE).astype(np.int32)
             lengths = np.bincount(keys >> 31, minlength=len(self))
         return Block(Kind.ROW, self.relation, variables, weights, lengths, bounds, self.origins)
@@ -118,6 +118,20 @@ class Block:
             starts, self.lengths.tolist(), self.bounds.tolist(), strict=True
         ):
             yield literals[start : start + length], weights[start : start + length], bound
+
+
+def _repeats_within(variables: NumberArray, lengths: NumberArray) -> bool:
+    """Whether a row has a variable twice. Sorting is slow, so short rows are compared directly."""
+    rows = np.repeat(np.arange(len(lengths), dtype=np.int32), lengths)
+    longest = int(lengths.max(initial=0))
+    for gap in range(1, min(longest, _SHORT_ROW)):
+        if ((variables[gap:] == variables[:-gap]) & (rows[gap:] == rows[:-gap])).any():
+            return True
+    if longest <= _SHORT_ROW:
+        return False
+    long = np.repeat(lengths > _SHORT_ROW, lengths)
+    keys = np.sort((rows[long].astype(np.int64) << 31) + variables[long], kind="stable")
+    return bool((keys[1:] == keys[:-1]).any())
 
 
 class Linear:

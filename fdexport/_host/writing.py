@@ -30,17 +30,14 @@ def numerals(
         table = numerals(np.arange(low, high + 1), plus, minus, after)
         return table.take(numbers - low, axis=0)
     tops = max(high, -low) // _GROUP + 1
-    if len(numbers) < max(_FEW, 2 * tops) or numbers.dtype == object:
+    if len(numbers) < max(_FEW, tops) or numbers.dtype == object:
         listed = numbers.tolist()
         return _words([b"%b%d%b" % (minus if n < 0 else plus, abs(n), after) for n in listed])
-    room = bytes(4 + len(after))
-    digits = [b"", *(b"%d" % top for top in range(1, tops))]
-    fronts = _words([sign + top + room for sign in (plus, minus) for top in digits])
     sizes = np.abs(numbers)
     top = sizes // _GROUP
     sizes -= (top - (top > 0)) * _GROUP
     top += (numbers < 0) * top.dtype.type(tops)
-    tokens = fronts.take(top, axis=0)
+    tokens = _fronts(tops, plus, minus, 4 + len(after)).take(top, axis=0)
     tokens[:, -1] |= _last_digits(after).take(sizes)
     return tokens
 
@@ -136,6 +133,13 @@ def _words(texts: list[bytes]) -> NumberArray:
     width = -(-max(map(len, texts), default=0) // 8)
     padded = b"".join([text.ljust(8 * width, b"\0") for text in texts])
     return np.frombuffer(bytearray(padded), _WORD).reshape(len(texts), width)
+
+
+@functools.lru_cache(16)
+def _fronts(tops: int, plus: bytes, minus: bytes, room: int) -> NumberArray:
+    """Tokens for each sign and each number below `tops`, with `room` for the rest at the end."""
+    digits = [b"", *(b"%d" % top for top in range(1, tops))]
+    return _words([sign + top + bytes(room) for sign in (plus, minus) for top in digits])
 
 
 @functools.cache
