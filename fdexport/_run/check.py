@@ -1,32 +1,24 @@
 """Compares the solutions after each stage of a chain with those of the model itself."""
 
 from collections.abc import Hashable, Iterable, Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import islice, product
-from random import Random
+from itertools import islice
 
 from fdexport._errors import InputError, TimeLimitError
 from fdexport._forms.binary import BinaryModel
 from fdexport._host.context import Context
-from fdexport._host.items import Solver
+from fdexport._host.items import Form, Solver
 from fdexport._model.model import Model
-from fdexport._model.tabulate import grid_size
-from fdexport._model.terms import Variable, shown_value
-from fdexport._run.chain import Via, declared, run_chain, transforms, without_objective
-from fdexport._run.check_oracle import BinaryOracle, Found, Oracle, Point, UndecidedError
-from fdexport._run.check_search import ModelOracle
+from fdexport._model.terms import shown_value
+from fdexport._run.chain import Via, declared, transforms, without_objective
+from fdexport._run.check_oracle import Found, Oracle, Point, UndecidedError
+from fdexport._run.check_points import Solutions, all_solutions, oracle_of, samples, translated
 from fdexport._run.check_stages import Route, Stage, Stages
 from fdexport._run.search import Goal, count_solutions, find_values
 
-_MOST_ASSIGNMENTS = 20_000
-_MOST_SOLUTIONS = 2000
-_MOST_SEARCH = 600_000
 _MOST_BLOCKED = 6
-_SAMPLES = 8
-_NEAR_MISSES = 160
-
-_Solutions = dict[Point, int | None]
+_MOST_REPEATS = 2000
 
 
 @dataclass(frozen=True)
@@ -84,7 +76,7 @@ class Checker:
         self._model, self._unranked = model, without_objective(model)
         self._context, self._stages = context, Stages(context)
         self._verdicts: dict[Hashable, str | None] = {}
-        self._solutions = self._all_solutions()
+        self._solutions = all_solutions(model)
 
     def check(self, route: Route) -> Report:
         """Go along `route` up to the first stage that is at fault or refuses."""
@@ -99,7 +91,7 @@ class Checker:
         ranked = ranked and solver is None and model.objective is not None
         oracles: dict[Stage, Oracle] = {}
         if self._solutions is None:
-            expected, tried = self._samples(stages, oracles)
+            expected, tried = samples(self._model, stages, oracles, self._context)
             method = (
                 f"The model is too large to exhaust, so the check sampled: {len(expected)} "
                 f"solutions and {len(tried) - len(expected)} near misses."
@@ -142,87 +134,28 @@ class Checker:
             return report(fault, error)
         return report()
 
-    def _all_solutions(self) -> _Solutions | None:
-        variables = self._model.variables
-        if grid_size(variables) <= _MOST_ASSIGNMENTS:
-            return self._among(product(*(variable.domain for variable in variables)))
-        with suppress(UndecidedError):
-            search = ModelOracle(self._model, variables, _MOST_SEARCH).solutions()
-            if len(found := dict(islice(search, _MOST_SOLUTIONS + 1))) <= _MOST_SOLUTIONS:
-                return found
-        return None
-
-    def _among(self, points: Iterable[Point]) -> _Solutions:
-        """Those of `points` that are solutions, by the constraints' own definitions."""
-        model, solutions = self._model, {}
-        for point in points:
-            assignment = dict(zip(model.variables, point, strict=True))
-            if model.violation(assignment) is None:
-                solutions[point] = (
-                    model.objective.term.evaluate(assignment) if model.objective else 0
-                )
-        return solutions
-
-    def _samples(
-        self, stages: list[Stage], oracles: dict[Stage, Oracle]
-    ) -> tuple[_Solutions, list[Point]]:
-        """Solutions of the model and of each stage, and points one change away from them."""
-        random, variables = Random(0), self._model.variables
-        points: dict[Point, None] = {}
-
-        def draw_from(oracle: Oracle, own: list[Variable]) -> None:
-            with suppress(UndecidedError, ValueError):
-                for _ in range(_SAMPLES):
-                    self._context.check_time()
-                    if (found := oracle.sample(random)) is None:
-                        break
-                    points[_translated(found.point, own, variables)] = None
-
-        draw_from(ModelOracle(self._model, variables, _MOST_SEARCH), variables)
-        for stage in stages:
-            if stage.error is None:
-                oracles[stage] = _oracle(stage)
-                if isinstance(stage.form, BinaryModel) or points:
-                    draw_from(oracles[stage], declared(stage.form))
-        if not self._among(points):
-            # Any source of solutions will do, since the model itself judges each point.
-            with suppress(InputError):
-                binary = run_chain(self._unranked, None, BinaryModel, self._context)
-                draw_from(_oracle(Stage("", binary)), variables)
-        seeds = list(points) or [tuple(variable.domain.low for variable in variables)]
-        for _ in range(_NEAR_MISSES):
-            points[_neighbour(random.choice(seeds), variables, random)] = None
-        return self._among(points), list(points)
-
     def _compare(
         self,
         stage: Stage,
         oracle: Oracle | None,
-        expected: _Solutions,
+        expected: Solutions,
         tried: list[Point] | None,
         ranked: bool,
     ) -> str | None:
         """What is wrong with `stage`: empty if nothing, None if that cannot be told."""
         form, own, variables = stage.form, declared(stage.form), self._model.variables
-        maximize = bool(self._model.objective and self._model.objective.maximize)
-        upwards = form.maximize if isinstance(form, BinaryModel) else False
-        if isinstance(form, Model) and form.objective is not None:
-            upwards = form.objective.maximize
-        if ranked and upwards != maximize and not stage.from_file:
+        if ranked and _maximizes(form) != _maximizes(self._model):
             return "changed the direction of the objective."
 
         def found() -> Iterator[Found]:
-            asked = oracle or _oracle(stage)
+            asked = oracle or oracle_of(stage)
             for point in [None] if tried is None else tried:
-                for at, value in asked.solutions(point and _translated(point, variables, own)):
+                for at, value in asked.solutions(point and translated(point, variables, own)):
                     self._context.check_time()
-                    value = value or 0
-                    yield Found(
-                        _translated(at, own, variables), value * (-1) ** (upwards != maximize)
-                    )
+                    yield Found(translated(at, own, variables), value)
 
         try:
-            return self._difference(found(), expected, ranked, stage.from_file)
+            return self._difference(found(), expected, ranked)
         except UndecidedError:
             return None
         except (TimeLimitError, MemoryError):
@@ -230,26 +163,19 @@ class Checker:
         except Exception as error:
             return f"gave a malformed form: {type(error).__name__}: {error}"
 
-    def _difference(
-        self, found: Iterable[Found], expected: _Solutions, ranked: bool, shifted: bool = False
-    ) -> str:
+    def _difference(self, found: Iterable[Found], expected: Solutions, ranked: bool) -> str:
         seen: set[Point] = set()
-        repeated, shift = None, None if shifted else 0
+        repeated = None
         for count, (point, objective) in enumerate(found):
             if point not in expected:
                 broken = self._model.violation(dict(zip(self._model.variables, point, strict=True)))
                 return f"invented the solution {self._shown(point)}, which breaks {broken}."
-            if ranked:
-                gap = (expected[point] or 0) - (objective or 0)
-                shift = gap if shift is None else shift
-                if gap != shift:
-                    return (
-                        f"gave the objective {(objective or 0) + shift} in place of "
-                        f"{expected[point]} for {self._shown(point)}."
-                    )
+            if ranked and objective != expected[point]:
+                wrong = f"{objective} in place of {expected[point]}"
+                return f"gave the objective {wrong} for {self._shown(point)}."
             repeated = point if repeated is None and point in seen else repeated
             seen.add(point)
-            if repeated is not None and count > len(expected) + _MOST_SOLUTIONS:
+            if repeated is not None and count > len(expected) + _MOST_REPEATS:
                 break
         else:
             if lost := [point for point in expected if point not in seen]:
@@ -261,7 +187,7 @@ class Checker:
             )
         return ""
 
-    def _solver_fault(self, solver: Solver, route: Route, expected: _Solutions) -> str:
+    def _solver_fault(self, solver: Solver, route: Route, expected: Solutions) -> str:
         model, context = self._model, self._stages.context(route)
 
         def answers(goal: Goal) -> list[Point]:
@@ -291,32 +217,7 @@ class Checker:
         return str({v.name: shown_value(v, x) if x in v.domain else x for v, x in pairs})
 
 
-def _oracle(stage: Stage) -> Oracle:
-    form = stage.form
-    if isinstance(form, Model):
-        return ModelOracle(form, form.declared)
-    return BinaryOracle(form, form.size if stage.counted is None else stage.counted)
-
-
-def _translated(point: Point, source: list[Variable], target: list[Variable]) -> Point:
-    """A file that was read back may number the names in symbolic domains differently."""
-    return tuple(
-        theirs.symbols.get(str(shown_value(ours, value)), -1)
-        if ours.symbols and theirs.symbols and value in ours.domain
-        else value
-        for value, ours, theirs in zip(point, source, target, strict=True)
-    )
-
-
-def _neighbour(point: Point, variables: list[Variable], random: Random) -> Point:
-    """`point` with one value moved a step or anywhere, or with two values swapped."""
-    values = list(point)
-    at, other = random.randrange(len(values)), random.randrange(len(values))
-    domain = variables[at].domain
-    move = random.choice([values[at] - 1, values[at] + 1, values[other], None])
-    if move is None or move == values[at] or move not in domain:
-        move = random.randint(*random.choice(domain.intervals))
-    elif move == values[other] and values[at] in variables[other].domain:
-        values[other] = values[at]
-    values[at] = move
-    return tuple(values)
+def _maximizes(form: Form) -> bool:
+    if isinstance(form, BinaryModel):
+        return form.maximize
+    return form.objective is not None and form.objective.maximize

@@ -16,7 +16,9 @@ from fdexport._host.items import Form, InputFormat, OutputFormat, Solver, Target
 from fdexport._model.model import Model
 from fdexport._model.terms import Constant, Term, Variable
 from fdexport._run.chain import prepared, read_model, run_transform, transforms, viewed
+from fdexport._run.decode import Export
 from fdexport._run.export import write_form
+from fdexport._run.mapfile import parse_map, way_back
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,6 @@ class Stage:
     """Whether the error is an honest refusal rather than a fault."""
     counted: int | None = None
     """How many 0/1 variables must be functions of the declared ones, if not all."""
-    from_file: bool = False
-    """A binary format may leave the objective's constant and direction to the map."""
     key: Hashable = None
     """Equal for stages whose forms are alike."""
 
@@ -150,8 +150,7 @@ class Stages:
         elif isinstance(form, BinaryModel) and isinstance(back, BinaryModel):
             _try_answers(back, output, context)
             counted = form.size if before.counted is None else before.counted
-            back = replace(back, size=max(back.size, form.size), readouts=form.readouts)
-            stage = Stage("", back, counted=counted, from_file=True)
+            stage = Stage("", _with_map(back, form, output, context), counted=counted)
         self._done[key] = stage
         return stage
 
@@ -173,6 +172,24 @@ def _ready(before: Stage, output: OutputFormat, context: Context) -> Stage:
         clausal = all(block.kind is Kind.CLAUSE for block in form.blocks)
         return Stage("", form, counted=given.size if clausal else None)
     return Stage("", form)
+
+
+def _with_map(
+    back: BinaryModel, written: BinaryModel, output: OutputFormat, context: Context
+) -> BinaryModel:
+    """The file's rows, with the readouts and objective that `decode` would get from the map."""
+    way = parse_map(Source("the map", way_back(written, output.name, "")), context)
+    constant = Export(output, back, way).objective(np.zeros(back.size + 1, dtype=bool))
+    pieces = np.split(way.literals, np.cumsum([len(weights) for weights in way.weights]))
+    readouts = {
+        variable: Linear(pieces[at], way.weights[at], way.offsets[at], readout.encoding)
+        for at, (variable, readout) in enumerate(written.readouts.items())
+    }
+    stated = (back.objective or Linear([], [])).over_variables()
+    weights = stated.weights if back.maximize == written.maximize else -stated.weights
+    objective = None if constant is None else Linear(stated.literals, weights, constant)
+    size = max(back.size, written.size)
+    return BinaryModel(size, back.blocks, back.labels, readouts, objective, written.maximize)
 
 
 def _try_answers(form: BinaryModel, output: OutputFormat, context: Context) -> None:

@@ -118,7 +118,7 @@ class Catalogue:
         """The tests for one item: chains of one, two and three transforms, and its options."""
         title = f"{item.kind} {item.name}"
         ends, kinds = self.ends(), None
-        keep: Callable[[tuple[str, ...]], bool] = lambda chain: True  # noqa: E731
+        keep: Callable[[Sequence[str]], bool] = lambda chain: True  # noqa: E731
         match item:
             case items.InputFormat():
                 if item.render is None and item.name not in [o.name for o in self.outputs]:

@@ -1,0 +1,117 @@
+"""The points on which `check` compares: all solutions of a small model, or else samples."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import islice, product
+from random import Random
+
+from fdexport._errors import InputError
+from fdexport._forms.binary import BinaryModel
+from fdexport._host.context import Context
+from fdexport._model.model import Model
+from fdexport._model.tabulate import grid_size
+from fdexport._model.terms import Variable, shown_value
+from fdexport._run.chain import declared, run_chain, without_objective
+from fdexport._run.check_oracle import BinaryOracle, Oracle, Point, UndecidedError
+from fdexport._run.check_search import ModelOracle
+from fdexport._run.check_stages import Stage
+
+Solutions = dict[Point, int | None]
+"""The objective's value at each solution."""
+
+_MOST_ASSIGNMENTS = 5000
+_MOST_SOLUTIONS = 2000
+_MOST_WORK = 600_000
+_SAMPLES = 8
+_NEAR_MISSES = 160
+
+
+def oracle_of(stage: Stage) -> Oracle:
+    """The oracle that suits the stage's form."""
+    form = stage.form
+    if isinstance(form, Model):
+        return ModelOracle(form, form.declared)
+    return BinaryOracle(form, form.size if stage.counted is None else stage.counted)
+
+
+def all_solutions(model: Model) -> Solutions | None:
+    """Every solution, or None if they are too many or too hard to find."""
+    if grid_size(model.variables) <= _MOST_ASSIGNMENTS:
+        return _among(model, product(*(variable.domain for variable in model.variables)))
+    with suppress(UndecidedError):
+        search = ModelOracle(model, model.variables, _MOST_WORK).solutions()
+        if len(found := dict(islice(search, _MOST_SOLUTIONS + 1))) <= _MOST_SOLUTIONS:
+            return found
+    return None
+
+
+def samples(
+    model: Model, stages: list[Stage], oracles: dict[Stage, Oracle], context: Context
+) -> tuple[Solutions, list[Point]]:
+    """The solutions among some points, and those points. The stages' oracles go to `oracles`.
+
+    The points are solutions of the model and of each stage, and others one change away from them.
+    """
+    random, variables = Random(0), model.variables
+    points: dict[Point, None] = {}
+
+    def draw_from(oracle: Oracle, own: list[Variable]) -> None:
+        for _ in range(_SAMPLES):
+            context.check_time()
+            if (found := oracle.sample(random)) is None:
+                break
+            points[translated(found.point, own, variables)] = None
+
+    with suppress(UndecidedError):
+        draw_from(ModelOracle(model, variables, _MOST_WORK), variables)
+    for stage in stages:
+        # A malformed form is reported when its turn comes to be compared.
+        with suppress(UndecidedError, LookupError, ValueError):
+            if stage.error is None and (isinstance(stage.form, BinaryModel) or points):
+                oracles[stage] = oracle_of(stage)
+                draw_from(oracles[stage], declared(stage.form))
+    if not _among(model, points):
+        # Any source of solutions will do, since the model itself judges each point.
+        with suppress(InputError, UndecidedError):
+            binary = run_chain(without_objective(model), None, BinaryModel, context)
+            draw_from(oracle_of(Stage("", binary)), variables)
+    seeds = list(points) or [tuple(variable.domain.low for variable in variables)]
+    for _ in range(_NEAR_MISSES):
+        points[_neighbour(random.choice(seeds), variables, random)] = None
+    return _among(model, points), list(points)
+
+
+def translated(point: Point, source: list[Variable], target: list[Variable]) -> Point:
+    """A file that was read back may number the names in symbolic domains differently."""
+    return tuple(
+        theirs.symbols.get(str(shown_value(ours, value)), -1)
+        if ours.symbols and theirs.symbols and value in ours.domain
+        else value
+        for value, ours, theirs in zip(point, source, target, strict=True)
+    )
+
+
+def _among(model: Model, points: Iterable[Point]) -> Solutions:
+    """Those of `points` that are solutions, by the constraints' own definitions."""
+    solutions: Solutions = {}
+    for point in points:
+        assignment = dict(zip(model.variables, point, strict=True))
+        if model.violation(assignment) is None:
+            solutions[point] = (
+                model.objective.term.evaluate(assignment) if model.objective else None
+            )
+    return solutions
+
+
+def _neighbour(point: Point, variables: list[Variable], random: Random) -> Point:
+    """`point` with one value moved a step or anywhere, or with two values swapped."""
+    values = list(point)
+    at, other = random.randrange(len(values)), random.randrange(len(values))
+    domain = variables[at].domain
+    move = random.choice([values[at] - 1, values[at] + 1, values[other], None])
+    if move is None or move == values[at] or move not in domain:
+        move = random.randint(*random.choice(domain.intervals))
+    elif move == values[other] and values[at] in variables[other].domain:
+        values[other] = values[at]
+    values[at] = move
+    return tuple(values)
