@@ -8,11 +8,11 @@ import numpy as np
 
 import fdexport as fd
 from fdexport import Constraint, Term, nodes
-from fdexport.plugin import Context, Diagram, Label, conjuncts, decomposition, total_term
+from fdexport.plugin import Context, Diagram, Label, conjuncts, total_term
 from fdexport_xcsp3.document import Document, Entry
 from fdexport_xcsp3.grouping import grouped
 from fdexport_xcsp3.layout import Layout, listed
-from fdexport_xcsp3.spelling import Speller, fixed, is_global, linear
+from fdexport_xcsp3.spelling import Speller, fixed, has_partial_operand, is_global, linear
 
 _MIRRORED = {"eq": "eq", "ne": "ne", "lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
 _AGGREGATES = {nodes.Minimum: "minimum", nodes.Maximum: "maximum", nodes.NValues: "nValues"}
@@ -45,7 +45,6 @@ def describe(model: fd.Model, context: Context, budget: int, official: bool) -> 
 
 class _Describer:
     def __init__(self, model: fd.Model, context: Context, budget: int, official: bool) -> None:
-        self.context = context
         self.official = official
         self.layout = Layout(model)
         self.speller = Speller(self.layout, self.require, budget, context)
@@ -58,8 +57,8 @@ class _Describer:
         for part in conjuncts(constraint):
             if (value := fixed(part)) is not None:
                 self._truth(value)
-            elif any(operand.partial for operand in part.scope):
-                self.require(decomposition(part, self.speller.let, self.context) or part)
+            elif has_partial_operand(part):
+                self.require(self.speller.simpler(part))
             else:
                 self._state(part)
 

@@ -151,7 +151,8 @@ def _groups(variables: list[Variable]) -> Iterator[tuple[str, _Cells]]:
         if len(kinds) == 1 and math.prod(_shape(cells)) <= _MOST_CELLS_PER_VARIABLE * len(cells):
             yield name, cells
         else:
-            yield from ((variable.name, {(): variable}) for variable in cells.values())
+            for variable in cells.values():
+                yield variable.name, {(): variable}
 
 
 def _keeps_symbols_apart(model: fd.Model) -> bool:

@@ -35,6 +35,11 @@ def is_global(term: Term) -> bool:
     return type(term) is nodes.NValues or (type(term) is nodes.Element and term.shape != (2,))
 
 
+def has_partial_operand(constraint: Constraint) -> bool:
+    """Whether an operand may be undefined, on which XCSP3's tools disagree or crash."""
+    return any(operand.partial for operand in constraint.scope)
+
+
 def fixed(term: Term) -> int | None:
     """The value of a term without variables, else None."""
     return None if term.variables else term.evaluate({})
@@ -109,7 +114,7 @@ class Speller:
     def simpler(self, constraint: Constraint) -> Constraint:
         """An equivalent of a constraint that XCSP3 cannot state as it is: parts, or a diagram."""
         self.context.check_time()
-        if isinstance(constraint, _LISTINGS):
+        if isinstance(constraint, _LISTINGS) and not has_partial_operand(constraint):
             try:
                 return self._diagram(constraint)
             except fd.LimitError:
@@ -140,8 +145,8 @@ class Speller:
 
     def _spell(self, term: Term) -> str:
         operands = term.scope
-        if isinstance(term, Constraint) and any(operand.partial for operand in operands):
-            return self._operand(decomposition(term, self.let, self.context) or term)
+        if isinstance(term, Constraint) and has_partial_operand(term):
+            return self._operand(self.simpler(term))
         match term:
             case nodes.Compare():
                 return self.comparison(term, self._operand)
@@ -171,7 +176,7 @@ class Speller:
 
     def _flag(self, mdd: nodes.Mdd) -> Constraint:
         """A test of a new variable that is 1 exactly when `mdd` holds."""
-        mdd = mdd.on_variables(self.budget) or self._diagram(mdd)
+        mdd = self._diagram(mdd)  # Its columns are then the whole domains.
         diagram, flag = mdd.diagram, self.layout.helper(fd.Domain.span(0, 1))
         layers = [
             np.vstack([np.where(layer < 0, sink, layer), np.full(layer.shape[1], sink)])
