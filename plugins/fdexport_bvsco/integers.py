@@ -166,10 +166,13 @@ class Integer:
 
     def finish(self, always_group: bool) -> None:
         """Add the clauses that make the views spell one value of the domain."""
-        builder, value, order = self.builder, self.value, self.order
         if self._given == "both":
             return
+        builder = self.builder
         builder.label = self.label
+        if self.digits and self.order is None and not self.wide and len(self.domain.intervals) > 1:
+            self.values()  # They are the cheapest way to keep bits out of the holes.
+        value, order = self.value, self.order
         if order is not None and self._given != "order":
             builder.clauses_of(order[1:-2], -order[2:-1])
         if value is not None and self._given != "value":
