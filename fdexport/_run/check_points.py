@@ -1,8 +1,8 @@
 """The points on which `check` compares: all solutions of a small model, or else samples."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice, product
+from itertools import cycle, islice, product
 from random import Random
 
 from fdexport._errors import InputError
@@ -21,9 +21,11 @@ Solutions = dict[Point, int | None]
 
 _MOST_ASSIGNMENTS = 5000
 _MOST_SOLUTIONS = 2000
-_MOST_WORK = 600_000
+_MOST_WORK = 400_000
 _SAMPLES = 8
-_NEAR_MISSES = 160
+_NEAR_MISSES = range(40, 600)
+_EVALUATIONS = 200_000
+_MOVES = 5
 
 
 def oracle_of(stage: Stage) -> Oracle:
@@ -76,8 +78,7 @@ def samples(
             binary = run_chain(without_objective(model), None, BinaryModel, context)
             draw_from(oracle_of(Stage("", binary)), variables)
     seeds = list(points) or [tuple(variable.domain.low for variable in variables)]
-    for _ in range(_NEAR_MISSES):
-        points[_neighbour(random.choice(seeds), variables, random)] = None
+    points.update(dict.fromkeys(_near_misses(model, seeds, random)))
     return _among(model, points), list(points)
 
 
@@ -103,10 +104,28 @@ def _among(model: Model, points: Iterable[Point]) -> Solutions:
     return solutions
 
 
-def _neighbour(point: Point, variables: list[Variable], random: Random) -> Point:
-    """`point` with one value moved a step or anywhere, or with two values swapped."""
-    values = list(point)
-    at, other = random.randrange(len(values)), random.randrange(len(values))
+def _near_misses(model: Model, seeds: list[Point], random: Random) -> Iterator[Point]:
+    """Neighbours of `seeds`: any at all, and in turn for each constraint one that breaks it."""
+    variables = model.variables
+    number = {variable: at for at, variable in enumerate(variables)}
+    constraints = [constraint for constraint in model.constraints if constraint.variables]
+    random.shuffle(constraints)
+    affordable = _EVALUATIONS // (len(constraints) + len(variables))
+    count = min(max(affordable, _NEAR_MISSES.start), _NEAR_MISSES.stop)
+    for _ in range(count // 3):
+        yield _neighbour(random.choice(seeds), random.randrange(len(variables)), variables, random)
+    for constraint in islice(cycle(constraints), count - count // 3):
+        for _ in range(_MOVES):
+            at = number[random.choice(constraint.variables)]
+            point = _neighbour(random.choice(seeds), at, variables, random)
+            if not constraint.evaluate({v: point[number[v]] for v in constraint.variables}):
+                yield point
+                break
+
+
+def _neighbour(point: Point, at: int, variables: list[Variable], random: Random) -> Point:
+    """`point` with one value moved a step or anywhere, or swapped with another."""
+    values, other = list(point), random.randrange(len(point))
     domain = variables[at].domain
     move = random.choice([values[at] - 1, values[at] + 1, values[other], None])
     if move is None or move == values[at] or move not in domain:

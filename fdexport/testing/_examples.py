@@ -34,8 +34,8 @@ def _mixed(o: Operands) -> list[Any]:
 
 
 def _extension(o: Operands) -> fd.Constraint:
-    scope, starred = _mixed(o), o.one_in(3)
-    columns = [o.values(term) + ["*"] * starred for term in scope]
+    scope, starred = _mixed(o), o.one_in(2)
+    columns = [o.values(term) + ["*", "*"] * starred for term in scope]
     rows = o.some(lambda: [o.pick(column) for column in columns], 0, 7)
     return fd.table(scope, conflicts=rows) if o.one_in(2) else fd.table(scope, rows)
 

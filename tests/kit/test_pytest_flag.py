@@ -1,0 +1,55 @@
+"""``pytest --fdexport-plugin NAME`` in a folder with no test code."""
+
+import subprocess
+import sys
+
+import pytest
+
+PLUGIN = """
+from fdexport.plugin import Transform, hookimpl
+
+
+def run(model, context):
+    return model.derive(list(model.labelled())[{}], model.objective)
+
+
+@hookimpl
+def fdexport_transforms():
+    return [Transform("mine", "Rearrange the constraints.", run)]
+"""
+
+
+def run(pytester, plugin, *flags):
+    return pytester.runpytest_subprocess("--fdexport-plugin", plugin, *flags)
+
+
+def test_a_sound_plugin_file_passes(pytester):
+    pytester.makepyfile(sound=PLUGIN.format("::-1"))
+    result = run(pytester, "sound.py", "--fdexport-examples=5", "-v", "-k", "not 3")
+    result.assert_outcomes(passed=2, deselected=1)
+    result.stdout.fnmatch_lines(["*transform mine, in chains of 2*PASSED*"])
+
+
+def test_a_broken_module_fails_with_chain_stage_solution_and_model(pytester):
+    pytester.makepyfile(lossy=PLUGIN.format("1:"))
+    result = run(pytester, "lossy", "-x")
+    assert result.ret == pytest.ExitCode.TESTS_FAILED
+    result.stdout.fnmatch_lines(
+        ["Chain: --via mine *", "First stage at fault: mine. It invented *", "model = fd.Model()"]
+    )
+
+
+def test_an_installed_plugin_is_found_by_name(pytester):
+    result = run(pytester, "pb", "--collect-only", "-q")
+    result.stdout.fnmatch_lines(["fdexport-pb::pb adder, on single rows"])
+
+
+def test_an_unknown_plugin_is_a_usage_error(pytester):
+    result = run(pytester, "bvscoo")
+    assert result.ret == pytest.ExitCode.USAGE_ERROR
+    result.stderr.fnmatch_lines(["*no plugin or module 'bvscoo'. Did you mean 'bvsco'?"])
+
+
+def test_without_the_flag_nothing_heavy_is_imported():
+    code = "import sys, fdexport._pytest_plugin; print({'numpy', 'hypothesis'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

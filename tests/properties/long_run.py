@@ -1,0 +1,77 @@
+"""Many models, each along a random route. Too long for CI: run it with `tox -e long`.
+
+Runs with different seeds draw different models, so they can share the work.
+"""
+
+import argparse
+import random
+import sys
+import time
+from collections import Counter
+
+import fdexport as fd
+from fdexport.plugin import BinaryModel, Context, InputFormat, Solver, Transform
+from fdexport.testing import Mismatch, Route, assert_equivalent_for_all
+from fdexport.testing._cases import Catalogue
+
+REGISTRY = Context().registry
+CATALOGUE = Catalogue(REGISTRY)
+SOLVERS = [
+    s for s in REGISTRY.all(Solver) if REGISTRY.origin(s).plugin not in ("external", "highs")
+]
+SETTINGS = {
+    item.name: CATALOGUE.settings(item) for item in [*CATALOGUE.transforms, *CATALOGUE.outputs]
+}
+LENGTHS = [1] * 16 + [2] * 3 + [3]
+ROUND = 40
+
+
+def random_route(rng, length):
+    via = () if length == 1 and rng.random() < 0.5 else rng.choice(CATALOGUE.chains(length))
+    source = rng.choice(REGISTRY.all(InputFormat)).name if rng.random() < 0.2 else None
+    to, options = rng.choice(CATALOGUE.outputs).name, {}
+    for name in [*via, "bvsco", "bvsco", to, "cnf", "cnf"]:
+        if SETTINGS[name] and rng.random() < 0.5:
+            options |= rng.choice(SETTINGS[name])
+    if options.get("cnf.exact_count"):
+        options = {k: v for k, v in options.items() if k not in ("cnf.cardinality", "cnf.pb")}
+    if rng.random() < 0.2:
+        options |= CATALOGUE.budgets(rng.choice([30, 100, 1000]))
+    if length == 1 and rng.random() < 0.05:
+        # Solvers of Models are far too slow on the many variables of a binary one.
+        binary = any(REGISTRY.get(Transform, name).gives is BinaryModel for name in via)
+        able = [s for s in SOLVERS if s.takes is not fd.Model or not (binary or via)]
+        return Route(via, source=source, solver=rng.choice(able).name, options=options)
+    return Route(via, to, source, options=options)
+
+
+def main(arguments=None):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--models", type=int, default=20_000)
+    parser.add_argument("--seed", type=int, default=0)
+    given = parser.parse_args(arguments)
+    tally, differences = Counter(), 0
+    for number, start in enumerate(range(0, given.models, ROUND)):
+        seed, length = f"{given.seed} {number}", LENGTHS[number % len(LENGTHS)]
+        rng = random.Random(seed)
+        try:
+            tally += assert_equivalent_for_all(
+                CATALOGUE.models(length),
+                lambda model, rng=rng, length=length: [random_route(rng, length)],
+                examples=min(ROUND, given.models - start),
+                seed=seed,
+            )
+        except Mismatch as mismatch:
+            differences += 1
+            print(f"\nSeed {given.seed}, round {number}:\n{mismatch}", flush=True)
+        if number % 25 == 24:
+            print(f"{tally['models']} models so far", flush=True)
+    print(
+        f"{tally['models']} models in {time.process_time():.0f} s of CPU: {tally['ok']} equal, "
+        f"{tally['refused']} refused, {tally['undecided']} undecided. Differences: {differences}."
+    )
+    return int(differences > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,40 @@
+"""Every input, chain of up to three transforms, output and encoding, on the file read back."""
+
+from dataclasses import replace
+
+import pytest
+
+from fdexport.plugin import Context, InputFormat
+from fdexport.testing._cases import Case, Catalogue, through
+
+REGISTRY = Context().registry
+CATALOGUE = Catalogue(REGISTRY)
+NAMES = [transform.name for transform in CATALOGUE.transforms]
+ENDS = [
+    replace(end, source=reader.name)
+    for reader in REGISTRY.all(InputFormat)
+    for end in CATALOGUE.ends() + CATALOGUE.encoded()
+]
+
+
+def check(chains, length, examples):
+    routes = through(chains, ENDS)
+    case = Case(str(chains), CATALOGUE.models(length), routes, examples, width=len(ENDS))
+    tally = case.run(REGISTRY)
+    assert tally["ok"] >= 0.9 * len(ENDS) * examples
+    assert tally["undecided"] == 0
+
+
+@pytest.mark.parametrize("chain", CATALOGUE.chains(1), ids=",".join)
+def test_one_transform(chain):
+    check([chain], 1, examples=8)
+
+
+@pytest.mark.parametrize("chain", CATALOGUE.chains(2), ids=",".join)
+def test_two_transforms(chain):
+    check([chain], 2, examples=1)
+
+
+@pytest.mark.parametrize("start", CATALOGUE.chains(2), ids=",".join)
+def test_three_transforms(start):
+    check([(*start, last) for last in NAMES], 3, examples=1)
