@@ -102,6 +102,7 @@ def _automaton(constraint: n.Regular, values: list[NumberArray], budget: int) ->
 
 def _all_different(constraint: n.AllDifferent, values: list[NumberArray], budget: int) -> Diagram:
     """A state is the set of used values that a later operand could take, as a bit mask."""
+    check_budget(sum(map(len, values)), budget)
     every = np.unique(np.concatenate([np.empty(0, np.int64), *values]))
     check_budget(len(every) ** 2 // 64, budget)
     bit = {v: 0 if v in constraint.ignored else 1 << at for at, v in enumerate(every.tolist())}

@@ -75,7 +75,7 @@ class _Constraints:
             try:
                 self._add(entry, self._name(entry) or inherited)
             except fd.Error as error:
-                raise error.at(entry.place) from error.__cause__
+                raise entry.blame(error, entry.place) from error.__cause__
             self.context.progress(len(self.model.constraints))
 
     def _name(self, entry: Entry) -> str:

@@ -99,6 +99,14 @@ class Entry:
                 cause = f"the {key} {given!r:.60} is not supported"
                 raise fd.InputError(cause, suggest("", known), self.where(key))
 
+    def blame(self, error: fd.Error, place: str) -> fd.Error:
+        """`error` at `place`, unless it has one. Past a limit, this entry's id is named too."""
+        error.at(place)
+        name = self.fields.get("id")
+        if isinstance(error, fd.LimitError) and isinstance(name, str) and self.tag != "block":
+            error.place = f"{name:.60} ({error.place})" if error.place[-1:] != ")" else error.place
+        return error
+
     def lacks(self, key: str) -> fd.InputError:
         """The error for a required field that is missing."""
         return fd.InputError(f"{self.tag} lacks '{key}'", "Add it.", self.place)

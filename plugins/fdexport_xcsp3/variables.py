@@ -46,7 +46,7 @@ class Declarations:
             try:
                 self._declare(entry, shape)
             except fd.Error as error:
-                raise error.at(entry.place) from None
+                raise entry.blame(error, entry.place) from None
         self.model = self._model()
 
     def restore_symbols(self) -> None:
@@ -84,7 +84,7 @@ class Declarations:
             self._cells += math.prod(max(length, 1) for length in shape)
             limits.check("variables", self._cells)
         except fd.Error as error:
-            raise error.at(entry.where("size")) from None
+            raise entry.blame(error, entry.where("size")) from None
         return shape
 
     def _declare(self, entry: Entry, shape: tuple[int, ...]) -> None:
