@@ -74,11 +74,11 @@ class Block:
 
     def chunks(self, literals: int = 2**17) -> Iterator["Block"]:
         """Views of consecutive rows with about this many literals each, for streaming."""
-        ends = np.cumsum(self.lengths, dtype=np.int64)
         row = start = 0
         while row < len(self):
-            stop = max(int(np.searchsorted(ends, start + literals, side="right")), row + 1)
-            rows, cells = slice(row, stop), slice(start, int(ends[stop - 1]))
+            ends = np.cumsum(self.lengths[row : row + literals // 2 + 1], dtype=np.int64)
+            stop = row + max(int(np.searchsorted(ends, literals, side="right")), 1)
+            rows, cells = slice(row, stop), slice(start, start + int(ends[stop - row - 1]))
             yield replace(
                 self,
                 literals=self.literals[cells],

@@ -57,17 +57,18 @@ _ECHOES = [
     r"\nc formula: (?P<variables>\d{1,18}) vars",  # RC2
     r"\| +Number of variables: +(?P<variables>\d{1,18})",  # MiniSat
 ]
+_NO_LOG_LINE = r"\n[ \t]*+(?![co]\b|\*\*\* )\S"  # clasp's notices start with stars.
 
 
 def _competition(text: str, size: int) -> Claim:
     sizes = _sizes(text, *_ECHOES)
-    bare = re.search(rf"\n[ \t]*({'|'.join(_STATUSES)})[ \t]*(\n\s*-?\d[-\d\s]*)?\s*\Z", text)
+    bare = re.search(rf"\n[ \t]*({'|'.join(_STATUSES)})[ \t]*(\n\s*+-?\d[-\d\s]*+)?\s*+\Z", text)
     lines = re.findall(r"\n[ \t]*([sov]|c Answer:)(?:[ \t]+(.*)|(?=\n|\Z))", text)
     if bare and all(kind != "s" for kind, _ in lines):
         lines += [("s", bare[1]), *[("v", bare[2])] * bool(bare[2])]
     statuses = [_status(rest) for kind, rest in lines if kind == "s"]
     model = _last_model(lines)
-    if not statuses and not model and not re.fullmatch(r"(?:\s*\n *[co*]\b.*)+\s*", _plain(text)):
+    if not statuses and not model and (text.isspace() or re.search(_NO_LOG_LINE, text)):
         raise InputError(
             "it is not a solver's answer in any known form" if text.strip() else "it is empty",
             "Give the solver's output with its 's' and 'v' lines, or its solution file.",
@@ -82,11 +83,6 @@ def _competition(text: str, size: int) -> Claim:
     cost = _number(costs[-1]) if costs and status is not Status.UNKNOWN else None
     literals = _literals(model, size, text.endswith("\n")) if model else None
     return Claim(status, literals, cost, False, sizes)
-
-
-def _plain(text: str) -> str:
-    """The lines of `text` with clasp's notices, which it mixes into its log, made comments."""
-    return text.replace("\n*** ", "\nc ")
 
 
 def _status(text: str) -> Status:
@@ -175,16 +171,24 @@ def _cbc(text: str, size: int) -> Claim:
 
 def _highs(text: str, size: int) -> Claim:
     words = _expect(r"Model status:?\s+(.*)\n", text)[1].strip()
-    if words == "Infeasible" or re.search(r"# Primal solution values\n(None|Infeasible)", text):
-        return Claim(Status.UNSAT if words == "Infeasible" else Status.UNKNOWN)
-    head = _expect(r"\nObjective +(\S+)\s+# Columns (-?\d{1,18})", text)
-    columns, sparse = text[head.end() :].partition("\n#")[0], head[2].startswith("-")
-    values = re.findall(r"\n[ \t]*(\S+)[ \t]+(\S+)", columns)
-    if len(values) != abs(int(head[2])):
-        raise AnswerError(f"it lists {len(values)} of its {head[2].strip('-')} columns", CUT_SHORT)
+    if words in ("Infeasible", "Primal infeasible or unbounded"):  # No column is unbounded.
+        return Claim(Status.UNSAT)
+    if re.search(r"# Primal solution values\n(None|Infeasible)", text):
+        return Claim(Status.UNKNOWN)
+    status = Status.OPTIMUM if words == "Optimal" else Status.SAT
+    cost = _expect(r"\nObjective(?: value:)? +(\S+)\s", text)[1]
+    if text.startswith("\nColumns"):  # The "pretty" style.
+        found = re.findall(r"\n *\d+ +0 +1 +(\S+) +Integer +(\S+)", text)
+        values = [(name, value) for value, name in found]
+        sizes = [("variables", len(values))] * bool(values)
+        return _claim(status if values else Status.UNKNOWN, values, cost, sizes)
+    head = _expect(r"\n# Columns (-?)(\d{1,18})", text)
+    values = re.findall(r"\n[ \t]*(\S+)[ \t]+(\S+)", text[head.end() :].partition("\n#")[0])
+    if len(values) != int(head[2]):
+        raise AnswerError(f"it lists {len(values)} of its {head[2]} columns", CUT_SHORT)
     sizes = _sizes(text, r"\n# Rows (?P<rows>\d{1,18})\n")
-    sizes += [("variables", len(values))] * (bool(values) and not sparse)
-    return _claim(Status.OPTIMUM if words == "Optimal" else Status.SAT, values, head[1], sizes)
+    sizes += [("variables", len(values))] * (bool(values) and not head[1])  # "-" marks sparse.
+    return _claim(status, values, cost, sizes)
 
 
 def _scip(text: str, size: int) -> Claim:
@@ -212,7 +216,7 @@ _SOLUTION_FILES: list[tuple[str, Callable[[str, int], Claim]]] = [
     (r"\ns mip ", _glpk),
     (r"\nProblem: .*\nRows: ", _glpk_report),
     (r"\n[A-Z].* - objective value ", _cbc),
-    (r"\nModel status *\n", _highs),
+    (r"\n(?:Model status *\n|Columns\n +Index)", _highs),
     (r"\n(?:solution status:|SCIP Status|objective value:|no solution available)", _scip),
     (r"\n# Objective value|\nx\d+[ \t]+\S+[ \t]*(?:\n|\Z)", _gurobi),
 ]

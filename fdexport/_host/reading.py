@@ -7,6 +7,7 @@ import numpy as np
 
 from fdexport._arrays import SAFE_INTEGER, NumberArray, run_sums
 from fdexport._errors import InputError
+from fdexport._forms.binary import TRUE, Block
 from fdexport._forms.builder import Builder
 from fdexport._host.files import Source
 
@@ -32,6 +33,10 @@ class Scanner:
 
     def __init__(self, source: Source) -> None:
         self._source, self._at = source, 0
+        self.size = TRUE // 2
+        """The number of variables, to be set once the file has declared it."""
+        self.blocks: list[Block] = []
+        """The rows so far, in the order of the file."""
 
     def take(self, pattern: bytes, wanted: str) -> re.Match[bytes]:
         """Step over `pattern`, which is `wanted` here."""
@@ -52,26 +57,43 @@ class Scanner:
             self._at = found.end()
             yield found[0]
 
-    def variables(self, literals: NumberArray, size: int) -> NumberArray:
-        """`literals` as a block stores them, once they are known to be among `size` variables."""
-        if len(literals) and not 0 < np.abs(literals).min() <= np.abs(literals).max() <= size:
-            raise self.error(f"a variable before this line is not among the {size} declared")
+    def variables(self, literals: NumberArray) -> NumberArray:
+        """`literals` as a block stores them, once they are known to be declared."""
+        if len(literals) and not 0 < np.abs(literals).min() <= np.abs(literals).max() <= self.size:
+            raise self.error(f"a variable before this line is not among the {self.size} declared")
         return literals.astype(np.int32)
 
-    def rows(self, pairs: NumberArray, relation: str, builder: Builder) -> None:
+    def clauses(self, numbers: NumberArray) -> None:
+        """Add clauses given as literals, each clause closed by 0."""
+        builder = Builder()
+        builder.clauses(self.variables(numbers[numbers != 0]), _lengths(numbers == 0))
+        self.blocks += builder.build().blocks
+
+    def rows(self, pairs: NumberArray, relation: str) -> None:
         """Add rows given as pairs: each weight and its variable, and last the bound and 0."""
-        values, variables = pairs[::2], pairs[1::2]
-        last = variables == 0
-        lengths = np.diff(np.flatnonzero(last), prepend=-1) - 1
-        if np.abs(values).max(initial=0) >= SAFE_INTEGER // (int(lengths.max(initial=0)) + 1):
-            sums = run_sums(np.abs(values[~last].astype(object)), lengths)
-            if max(sums.max(), np.abs(values[last]).max() // 2) >= SAFE_INTEGER:
+        last, builder = pairs[1::2] == 0, Builder()
+        weights, bounds, lengths = pairs[::2][~last], pairs[::2][last], _lengths(last)
+        if np.abs(pairs).max() >= SAFE_INTEGER // int(lengths.max() + 1):
+            sums = run_sums(np.abs(weights.astype(object)), lengths)
+            if max(sums.max(), np.abs(bounds).max() // 2) >= SAFE_INTEGER:
                 raise self.error("a row before this line has weights that sum to 2^62 or more")
-        literals = self.variables(variables[~last], builder.size)
-        builder.rows(literals, values[~last], relation, values[last], lengths)
+        builder.rows(self.variables(pairs[1::2][~last]), weights, relation, bounds, lengths)
+        self.blocks += builder.build().blocks
+
+    def finish(self, wanted: str, rows: int | None = None) -> tuple[Block, ...]:
+        """The blocks, if the file ends here and has as many `rows` as its header says."""
+        self.take(rb"\Z", wanted)
+        if rows not in (None, sum(map(len, self.blocks))):
+            raise self.error("the header gives another number of rows or clauses")
+        return tuple(self.blocks)
 
     def error(self, cause: str) -> InputError:
         """The error for a fault at the place reached."""
         line = self._source.data.count(b"\n", 0, self._at) + 1
         remedy = "Only a file as fdexport wrote it can be read; export the model again."
         return InputError(cause, remedy, f"{self._source.name}:{line}")
+
+
+def _lengths(closing: NumberArray) -> NumberArray:
+    """How many entries lie before each one that is `closing`, and after the one before it."""
+    return np.diff(np.flatnonzero(closing), prepend=-1) - 1

@@ -7,9 +7,7 @@ import numpy as np
 
 from fdexport.plugin import (
     BinaryModel,
-    Builder,
     Context,
-    NumberArray,
     Scanner,
     Source,
     integers,
@@ -59,18 +57,8 @@ def _counting_lines(binary: BinaryModel, context: Context) -> Iterator[bytes]:
 def read(source: Source, context: Context) -> BinaryModel:
     scanner = Scanner(source)
     scanner.take(COMMENTS, "comments")
-    size, count = map(int, scanner.take(rb"p cnf (\d{1,9}) (\d{1,18})\n", "'p cnf'").groups())
-    builder = Builder(size, context.limits)
+    header = scanner.take(rb"p cnf (\d{1,9}) (\d{1,18})\n", "'p cnf'")
+    scanner.size = int(header[1])
     for piece in scanner.pieces(CLAUSE):
-        literals, lengths = runs(integers(piece))
-        builder.clauses(scanner.variables(literals, size), lengths)
-        count -= len(lengths)
-    scanner.take(rb"\Z", "a clause")
-    if count:
-        raise scanner.error("the header gives another number of clauses")
-    return builder.build()
-
-
-def runs(numbers: NumberArray) -> tuple[NumberArray, NumberArray]:
-    """The numbers without the zeros that end their runs, and the length of each run."""
-    return numbers[numbers != 0], np.diff(np.flatnonzero(numbers == 0), prepend=-1) - 1
+        scanner.clauses(integers(piece))
+    return BinaryModel(scanner.size, scanner.finish("a clause", int(header[2])))

@@ -6,7 +6,6 @@ import numpy as np
 
 from fdexport.plugin import (
     BinaryModel,
-    Builder,
     Context,
     Linear,
     Scanner,
@@ -16,7 +15,7 @@ from fdexport.plugin import (
     portable,
     text_rows,
 )
-from fdexport_cnf.dimacs import CLAUSE, COMMENTS, clause_lines, runs
+from fdexport_cnf.dimacs import CLAUSE, COMMENTS, clause_lines
 
 
 def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
@@ -42,19 +41,17 @@ def read(source: Source, context: Context) -> BinaryModel:
     scanner = Scanner(source)
     scanner.take(COMMENTS, "comments")
     header = scanner.take(rb"(?:p wcnf (\d{1,9}) (\d{1,18}) (\d{1,4000})\n)?", "'p wcnf'")
-    size, hard = (int(header[1]), header[3] + b" ") if header[0] else (10**9, b"h ")
-    builder, highest = Builder(0, context.limits), 0
+    hard = header[3] + b" " if header[0] else b"h "
+    scanner.size = int(header[1] or scanner.size)
     for piece in scanner.pieces(hard + CLAUSE):
-        literals, lengths = runs(integers((b"\n" + piece).replace(b"\n" + hard, b"\n")))
-        builder.clauses(scanner.variables(literals, size), lengths)
-        highest = max(highest, int(np.abs(literals).max(initial=0)))
+        scanner.clauses(integers((b"\n" + piece).replace(b"\n" + hard, b"\n")))
     soft = integers(b"".join(scanner.pieces(rb"[1-9]\d* -?[1-9]\d* 0\n")))
-    scanner.take(rb"\Z", "a hard clause, or after them a soft clause of one literal")
-    wishes = scanner.variables(soft[1::3], size)
-    builder.size = size if header[0] else max(highest, int(np.abs(wishes).max(initial=0)))
-    binary = builder.build(objective=Linear(-wishes, soft[::3]) if len(soft) else None)
-    if header[0] and sum(map(len, binary.blocks)) + len(wishes) != int(header[2]):
-        raise scanner.error("the header gives another number of clauses")
-    if header[0] and binary.objective and binary.objective.magnitude >= int(header[3]):
+    cost = Linear(-scanner.variables(soft[1::3]), soft[::3])
+    blocks = scanner.finish(
+        "a hard clause, or after them a soft clause of one literal",
+        int(header[2]) - len(cost.literals) if header[0] else None,
+    )
+    if header[0] and cost.magnitude >= int(header[3]):
         raise scanner.error("the soft clauses together outweigh a hard one")
-    return binary
+    highest = max(np.abs(part.literals).max(initial=0) for part in (cost, *blocks))
+    return BinaryModel(int(header[1] or highest), blocks, objective=cost if len(soft) else None)

@@ -77,7 +77,8 @@ def solve(problem: Problem, context: Context) -> Iterator[NumberArray]:
         raise fd.TimeLimitError("the time limit passed", "Allow more with --time-limit.")
     if status == statuses.kOptimal and not holds:
         raise fd.AnswerError("highs gave a solution that fails once rounded", "Try another solver.")
-    if status != (statuses.kInfeasible if best is None else statuses.kOptimal):
+    infeasible = (statuses.kInfeasible, statuses.kUnboundedOrInfeasible)
+    if status not in (infeasible if best is None else (statuses.kOptimal,)):
         cause = f"highs gave up: {highs.modelStatusToString(status)}"
         raise fd.SolverError(cause, "Try another solver.")
 

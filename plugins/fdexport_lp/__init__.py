@@ -13,8 +13,6 @@ import numpy as np
 
 from fdexport.plugin import (
     BinaryModel,
-    Block,
-    Builder,
     Context,
     Linear,
     NumberArray,
@@ -96,24 +94,22 @@ def read(source: Source, context: Context) -> BinaryModel:
     if not np.array_equal(pairs[1::2], columns):
         raise scanner.error("the objective does not list the columns in order")
     cost = Linear(columns, pairs[::2]).over_variables()
-    blocks: list[Block] = []
+    scanner.size = len(columns)
     while sign := scanner.take(rb"(?=c[^<>=]*([<>]?=)|)", "a row")[1]:
-        # One builder for each run of a relation keeps the rows in the order of the file.
-        builder, relation = Builder(len(columns), context.limits), _RELATIONS[sign]
         row = rb"c\d+: (?:%b)+%b -?\d+\n" % (_TERM, sign)
         scanner.take(b"(?=%b)" % row, "a row such as 'c1: + 1 x1 - 2 x2 >= -1'")
         for piece in scanner.pieces(row, rb"= .*\n"):
             # Each row's name, and one more at the end, becomes the 0 that closes the row before.
             unnamed = re.sub(rb"c\d+:", b"0\n", piece + b"c0:")
-            scanner.rows(integers(_numbers(unnamed))[1:], relation, builder)
-        blocks += builder.build().blocks
+            scanner.rows(integers(_numbers(unnamed))[1:], _RELATIONS[sign])
     scanner.take(rb"Binary\n", "a row, or 'Binary'")
     binaries = integers(_numbers(b"".join(scanner.pieces(rb"x\d+[ \n]"))))
-    scanner.take(rb"End\n\Z", "'End' as the last line")
+    scanner.take(rb"End\n", "'End'")
+    blocks = scanner.finish("nothing after 'End'")
     if not np.array_equal(binaries, columns):
         raise scanner.error("not every column is declared binary")
     objective = cost if len(cost.literals) else None
-    return BinaryModel(len(columns), tuple(blocks), objective=objective, maximize=maximize)
+    return BinaryModel(scanner.size, blocks, objective=objective, maximize=maximize)
 
 
 def _numbers(text: bytes) -> bytes:

@@ -12,7 +12,6 @@ import numpy as np
 from fdexport.plugin import (
     BinaryModel,
     Block,
-    Builder,
     Context,
     Linear,
     Option,
@@ -81,18 +80,14 @@ def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
 def read(source: Source, context: Context) -> BinaryModel:
     scanner = Scanner(source)
     header = rb"\* #variable= (\d{1,9}) #constraint= (\d{1,18})(?: #equal= 0 intsize= \d+)?\n"
-    size, count = map(int, scanner.take(header, "'* #variable= V #constraint= C'").groups())
+    scanner.size, count = map(int, scanner.take(header, "'* #variable= V #constraint= C'").groups())
     terms = scanner.take(rb"(?:min: (%b);\n)?" % _TERMS, "the objective")[1] or b""
     pairs = integers(terms.translate(_TO_PAIRS))
-    cost = Linear(scanner.variables(pairs[1::2], size), pairs[::2]) if terms else None
-    builder = Builder(size, context.limits)
+    cost = Linear(scanner.variables(pairs[1::2]), pairs[::2]) if terms else None
     for piece in scanner.pieces(_TERMS + rb">= -?\d+ ;\n"):
-        scanner.rows(integers(piece.translate(_TO_PAIRS)), "ge", builder)
-        count -= piece.count(b"\n")
-    scanner.take(rb"\Z", "a row such as '+1 x1 -2 x2 >= -1 ;'")
-    if count:
-        raise scanner.error("the header gives another number of rows")
-    return builder.build(objective=cost)
+        scanner.rows(integers(piece.translate(_TO_PAIRS)), "ge")
+    blocks = scanner.finish("a row such as '+1 x1 -2 x2 >= -1 ;'", count)
+    return BinaryModel(scanner.size, blocks, objective=cost)
 
 
 def _plain_rows(binary: BinaryModel) -> Iterator[Block]:
