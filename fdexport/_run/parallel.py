@@ -84,14 +84,12 @@ def split(model: Model, wanted: int, context: Context) -> list[_Part]:
         if not 0 < len(parts) < wanted:
             break
         part = parts.popleft()
-        variable = next((v for v in variables if part.get(v, v.domain).size > 1), None)
-        if variable is None:
+        first = next((v for v in variables if part.get(v, v.domain).size > 1), None)
+        if first is None:
             parts.append(part)
             continue
-        narrowed = (
-            {**part, variable: d} for d in _cut(part.get(variable, variable.domain), wanted)
-        )
-        parts.extend(narrower for narrower in narrowed if not refuted(narrower, variable))
+        narrowed = ({**part, first: d} for d in _cut(part.get(first, first.domain), wanted))
+        parts.extend(narrower for narrower in narrowed if not refuted(narrower, first))
     return list(parts)
 
 

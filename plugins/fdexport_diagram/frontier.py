@@ -15,7 +15,7 @@ import numpy as np
 from fdexport.plugin import Context, Diagram, NumberArray
 
 _WORD_BITS = 63  # The sign marks a missing edge.
-_CELLS_IN_CACHE = 2**15
+_CELLS_IN_CACHE = 2**16
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -35,7 +35,7 @@ class _Move(NamedTuple):
     shift: int
     mask: int
     targets: NumberArray
-    """A layer with its states shifted into the field. -1 stays, and so sets every bit."""
+    """A layer with its states shifted into the field. A missing edge stays negative."""
 
 
 class Step:
@@ -108,16 +108,17 @@ def lay_out(tracks: Sequence[Track]) -> tuple[NumberArray, list[Step]]:
             if level not in steps:
                 steps[level] = Step(level, values)
             if (id(layer), shift) not in shifted:
-                shifted[id(layer), shift] = np.where(layer < 0, -1, layer.astype(np.int64) << shift)
+                shifted[id(layer), shift] = layer.astype(np.int64) << shift
             steps[level].moves[word].append(_Move(shift, 2**bits - 1, shifted[id(layer), shift]))
     return np.zeros((words, 1), dtype=np.int64), [steps[level] for level in sorted(steps)]
 
 
-def merge(keys: NumberArray) -> tuple[NumberArray, NumberArray, NumberArray]:
-    """Each key once, an order that brings equal keys together, and the bounds of their runs.
+def merge(keys: NumberArray) -> tuple[NumberArray, NumberArray]:
+    """Each key once, and where among those each of `keys` is.
 
-    Sorting hashes with the position in their low bits is several times faster than `argsort`.
-    Keys are still compared in full: a collision can leave a key twice, but never joins two.
+    Every key writes its position into a hash table, and the one that stays leads the keys equal
+    to it. The others of its slot try again. That is far quicker than sorting, and it keeps keys
+    with a common past close together, which helps the cache and the merges within a block.
     """
     count = keys.shape[1]
     words = keys.view(np.uint64)
@@ -126,14 +127,20 @@ def merge(keys: NumberArray) -> tuple[NumberArray, NumberArray, NumberArray]:
         hashes ^= hashes >> np.uint64(32)
         hashes += word
         hashes *= _SCRAMBLE
-    low_bits = 2 ** count.bit_length() - 1
-    order = hashes.view(np.int64)
-    order &= ~low_bits
-    order |= np.arange(count)
-    order.sort()
-    order &= low_bits
-    keys = keys.take(order, axis=1)
-    fresh = np.ones(count + 1, dtype=bool)
-    np.any(keys[:, 1:] != keys[:, :-1], axis=0, out=fresh[1:-1])
-    bounds = np.flatnonzero(fresh)
-    return keys.take(bounds[:-1], axis=1), order, bounds
+    bits = count.bit_length() + 1
+    hashes >>= np.uint64(64 - bits)
+    slots = hashes.view(np.int64)
+    positions = np.arange(count, dtype=np.int32)
+    table = np.empty(2**bits, dtype=np.int32)
+    table[slots] = positions
+    leaders = table.take(slots)
+    pending = np.flatnonzero(leaders != positions)
+    while len(pending):
+        unlike = keys.take(pending, axis=1) != keys.take(leaders.take(pending), axis=1)
+        pending = pending.take(np.flatnonzero(unlike.any(axis=0)))
+        contested = slots.take(pending)
+        table[contested] = pending
+        leaders[pending] = table.take(contested)
+    kept = np.flatnonzero(leaders == positions)
+    table[kept] = positions[: len(kept)]
+    return keys.take(kept, axis=1), table.take(leaders)

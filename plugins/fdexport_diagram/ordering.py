@@ -101,5 +101,9 @@ def _layers_apart(mdd: Mdd, rank: dict[Any, Any], budget: int) -> Iterator[Mdd]:
         scope = states[at], mdd.scope[at], states[at + 1]
         targets = states[at + 1].domain.size
         check_budget(targets**2, budget)
-        layers = [np.arange(len(layer))[None], layer, np.eye(targets, dtype=np.int32) - 1]
+        layers: list[Any] = [
+            np.arange(len(layer))[None],
+            layer,
+            np.eye(targets, dtype=np.int32) - 1,
+        ]
         yield Mdd(scope, Diagram((variable.domain.values for variable in scope), layers))

@@ -103,7 +103,8 @@ def _probed(
         children = merge(children)[0]
         expected *= children.shape[1] / min(stop, keys.shape[1])
         frontiers[step.level] = expected = min(expected, ceilings[step.level])
-        keys = children[:, :_SAMPLE]  # They are in order of their hashes.
+        kept = min(children.shape[1], _SAMPLE)
+        keys = children.take(np.arange(1, 2 * kept, 2) * children.shape[1] // (2 * kept), axis=1)
     if weaker is not None:
         frontiers = np.minimum(frontiers, _ceilings(variables, weaker.tracks))
     return Plan(variables, tracks, frontiers)
@@ -139,8 +140,7 @@ def _product(tracks: Sequence[Track], context: Context, budget: float, width: in
         layer = np.full((keys.shape[1], step.size), -1, dtype=np.int32)
         if keys.size:
             cells, children, _ = step.expand(keys, 0, layer.size + 1, context)
-            keys, order, bounds = merge(children)
-            layer.ravel()[cells[order]] = np.repeat(np.arange(keys.shape[1]), np.diff(bounds))
+            keys, layer.ravel()[cells] = merge(children)
         layers.append(layer)
     diagram = Diagram((step.values for step in steps), layers, [True] * keys.shape[1])
     return Track(tuple(step.level for step in steps), diagram)

@@ -13,7 +13,9 @@ from fdexport.plugin import Context, NumberArray, exact_array
 from fdexport_diagram.frontier import Step, merge
 
 _COPIES_WHILE_MERGING = 4
+_LEVELS_PER_MERGE = 3
 _FIRST_BLOCK = 2**12
+_LARGEST_BLOCK = 2**28  # `merge` numbers keys in int32.
 _CELLS_PER_WALK = 2**20
 
 
@@ -23,8 +25,8 @@ class _Record(Protocol):
     @property
     def nbytes(self) -> int: ...
 
-    def after(self, step: Step, cells: NumberArray, bounds: NumberArray) -> Self:
-        """The record of the next block, whose key i comes from ``cells[bounds[i]:bounds[i+1]]``."""
+    def after(self, step: Step, cells: NumberArray, targets: NumberArray | None) -> Self:
+        """The record of the next block. `cells` lead to its keys `targets`, or each to its own."""
 
 
 _Kept = TypeVar("_Kept", bound=_Record)
@@ -36,12 +38,12 @@ class Tally(NamedTuple):
     paths: NumberArray = np.ones(1, dtype=np.int64)
     nbytes: int = 0
 
-    def after(self, step: Step, cells: NumberArray, bounds: NumberArray) -> "Tally":
+    def after(self, step: Step, cells: NumberArray, targets: NumberArray | None) -> "Tally":
         most = int(self.paths.sum()) * step.size
         paths = exact_array(self.paths, most).take(cells // step.size)
-        if len(bounds) <= len(cells):
-            running = np.cumsum(paths).take(bounds[1:] - 1)
-            paths = np.diff(running, prepend=0)
+        if targets is not None:
+            arriving, paths = paths, np.zeros(targets.max() + 1, dtype=paths.dtype)
+            np.add.at(paths, targets, arriving)
         boxed = 32 + most.bit_length() // 7 if paths.dtype == object else 0
         return Tally(paths, paths.nbytes + boxed * len(paths))
 
@@ -50,9 +52,15 @@ class Trail(NamedTuple):
     """The edges into each key, and the trail of the block that they come from."""
 
     last: "tuple[Trail, Step, NumberArray, NumberArray] | None" = None
+    """That trail, the step, and the cells: ``cells[bounds[i] : bounds[i + 1]]`` lead to key i."""
     nbytes: int = 0
 
-    def after(self, step: Step, cells: NumberArray, bounds: NumberArray) -> "Trail":
+    def after(self, step: Step, cells: NumberArray, targets: NumberArray | None) -> "Trail":
+        if targets is None:
+            bounds = np.arange(len(cells) + 1)
+        else:
+            cells = cells.take(np.argsort(targets, kind="stable"))
+            bounds = np.append(0, np.cumsum(np.bincount(targets)))
         cells, bounds = (a.astype(np.int32) if a.max() < 2**31 else a for a in (cells, bounds))
         return Trail((self, step, cells, bounds), self.nbytes + cells.nbytes + bounds.nbytes)
 
@@ -64,7 +72,7 @@ def sweep(
     context: Context,
     eager: bool = False,
 ) -> Iterator[_Kept]:
-    """The record of each block that passes the last level.
+    """The record of each block that passes the last level, and there has a single key.
 
     With `eager`, blocks start small and grow with the work done, so the first comes early.
     """
@@ -81,17 +89,22 @@ def sweep(
         context.progress(work)
         held = below + keys.nbytes + record.nbytes
         room = max(memory - held, memory // len(steps), key_bytes) // key_bytes
-        if eager:
-            room = min(room, max(_FIRST_BLOCK, work // 8))
+        room = min(room, max(_FIRST_BLOCK, work // 8) if eager else room, _LARGEST_BLOCK)
         cells, children, stop = steps[depth].expand(keys, start, room, context)
         if stop < keys.shape[1]:
             stack.append((depth, keys, record, stop, below))
             below = held
         work += len(cells)
-        if len(cells):
-            children, order, bounds = merge(children)
-            record = record.after(steps[depth], cells.take(order), bounds)
-            stack.append((depth + 1, children, record, 0, below))
+        if not len(cells):
+            continue
+        # A merge costs as much as a step, and what one leaves out the next makes up for.
+        due = (len(steps) - 1 - depth) % _LEVELS_PER_MERGE == 0
+        if not due and len(cells) <= 2 * (min(stop, keys.shape[1]) - start):
+            targets = None
+        else:
+            children, targets = merge(children)
+        record = record.after(steps[depth], cells, targets)
+        stack.append((depth + 1, children, record, 0, below))
 
 
 def paths(trail: Trail, length: int) -> Iterator[NumberArray]:
