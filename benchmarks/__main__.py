@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from benchmarks.instances import write_all
-from benchmarks.jobs import Settings, Store, run_jobs, select
+from benchmarks.jobs import Job, Settings, Store, run_jobs, select
 from benchmarks.process import ROOT
 from benchmarks.report import publish
 from benchmarks.suites import corpus, export, paper, parallel, quality, scale
@@ -49,7 +49,9 @@ def main() -> int:
 
     settings = Settings(given.quick, given.patience)
     names = list(SUITES) if given.suite == "all" else [given.suite]
-    plans = {name: [] if given.report else SUITES[name].jobs(settings) for name in names}
+    plans: dict[str, list[Job]] = {
+        n: [] if given.report else SUITES[n].jobs(settings) for n in names
+    }
     words = {name: {word for job in plans[name] for word in job.words} for name in names}
     if unknown := set(given.only).difference(*words.values()):
         known = " ".join(sorted(set().union(*words.values())))

@@ -7,7 +7,7 @@ from random import Random
 
 from benchmarks.xcsp import Cells, Instance, join
 
-BACKWARDS: list[tuple[int, ...]] = [(2, 1), (3, 1), (3, 2)]
+BACKWARDS = [(2, 1), (3, 1), (3, 2)]
 # At most p cars in any q in a row have the option: the ratios of CSPLib's problem 1.
 CAR_OPTIONS = [(1, 2), (2, 3), (1, 3), (2, 5), (1, 5)]
 
@@ -137,9 +137,9 @@ def roster_rules(weeks: int) -> Iterator[tuple[list[int], list[tuple[int, ...]]]
     unequal = [(a, b) for a, b in product(range(4), repeat=2) if a != b]
     lone = [(a, b, c) for a, b in unequal for c in range(4) if b != c]
     too_long = [(shift,) * 5 for shift in range(3)]
+    daily: list[Sequence[tuple[int, ...]]] = [BACKWARDS, lone, [(3,) * 4], too_long]
     for day in range(7 * weeks):
-        rules = [BACKWARDS, lone, [(3,) * 4], too_long, *([unequal] if day % 7 == 5 else [])]
-        for rows in rules:
+        for rows in [*daily, unequal] if day % 7 == 5 else daily:
             yield [(day + k) % (7 * weeks) for k in range(len(rows[0]))], list(rows)
 
 

@@ -46,6 +46,7 @@ def solve(
         return run.record
     if kind != "lp":
         answer.write_text(run.output)
+    result: dict[str, Any]
     if "s UNSATISFIABLE" in run.output:
         result = {"status": "UNSAT", "solutions": []}
     elif "s SATISFIABLE" not in run.output:

@@ -1,5 +1,6 @@
 """Runs one command as a process of its own, under a time limit and a memory cap."""
 
+import json
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -48,6 +49,13 @@ class Run:
     def done(self) -> bool:
         return bool(self.record["outcome"] == "done")
 
+    def result(self) -> Any:
+        """The JSON that ends the output. Some peers print notes before it."""
+        try:
+            return json.loads(self.output[max(self.output.rfind("\n{"), 0) :])
+        except ValueError as error:
+            raise FailedError(f"unreadable output: {self.output[-300:]}") from error
+
 
 @dataclass(frozen=True)
 class Bench:
@@ -62,7 +70,7 @@ class Bench:
         return self.folder / name
 
     def run(self, command: list[Any], limit: float, exits: tuple[int, ...] = (0,)) -> Run:
-        """Measure `command`. An exit code outside `exits` is a failure, unless a limit caused it."""
+        """Measure `command`. An exit code outside `exits` fails it, unless a limit is the cause."""
         report, out, err = (self.folder / name for name in ("usage", "stdout", "stderr"))
         meter = [sys.executable, "-IS", ROOT / "benchmarks" / "programs" / "meter.py"]
         words = [str(word) for word in (*meter, report, limit, int(self.memory * 2**30), *command)]

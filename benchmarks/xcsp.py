@@ -35,7 +35,8 @@ class Array:
 
     def __getitem__(self, index: int | slice | tuple[int | slice, ...]) -> Cells:
         text, axes = self.name, []
-        for size, at in zip(self.shape, index if type(index) is tuple else (index,), strict=True):
+        places = index if isinstance(index, tuple) else (index,)
+        for size, at in zip(self.shape, places, strict=True):
             axis = range(size)[at] if isinstance(at, slice) else range(at, at + 1)
             whole = isinstance(at, slice) and len(axis) == size
             text += "[]" if whole else f"[{_span(axis)}]"

@@ -1,4 +1,4 @@
 """The measured programs, each run as ``python -m benchmarks.programs.NAME``.
 
-Each imports only the system that it measures, and prints its result as JSON on its last line.
+Each imports only the system that it measures.
 """

@@ -4,13 +4,13 @@ The map gives each variable as a constant plus weighted columns of the export.
 """
 
 import json
-import re
 import sys
 from pathlib import Path
 from typing import Any
 
 from cpmpy.expressions.variables import NegBoolView
-from cpmpy.tools.io import load_xcsp3, write_dimacs, write_opb, write_scip_format
+from cpmpy.solvers.highs import CPM_highs
+from cpmpy.tools.io import load_xcsp3, write_dimacs, write_opb
 from cpmpy.transformations.get_variables import get_variables_model
 
 
@@ -43,12 +43,12 @@ def main(source: str, export: str) -> None:
     elif export.endswith(".opb"):
         write_opb(model, export, annotate_bool=way_back)
     else:
+        # Not write_scip_format: it leaves cumulative and cardinality constraints out of an LP file.
+        solver = CPM_highs(model)
         for variable in get_variables_model(model):
-            # The LP format forbids brackets in names.
-            column = re.sub(r"\W", "_", variable.name)
-            way_back.terms[variable.name] = (0, [(1, column)])
-            variable.name = column
-        write_scip_format(model, export, format="lp")
+            column = solver.solver_var(variable)
+            way_back.terms[variable.name] = (0, [(1, f"c{column}")])
+        solver.native_model.writeModel(export)
     Path(f"{export}.map.json").write_text(json.dumps(way_back.terms))
 
 

@@ -19,10 +19,10 @@ def fdexport(weeks: int, deadline: float, visit: Visit, source: str, *version: s
     import fdexport as fd
 
     model = fd.load(source, parameters={"weeks": weeks})
-    solver, *via = version or [None]
+    solver, via = (version[0], version[1:]) if version else (None, None)
     seconds = max(deadline - time.monotonic(), 0.001)
     try:
-        for solution in fd.solutions(model, solver=solver, via=via or None, time_limit=seconds):
+        for solution in fd.solutions(model, solver=solver, via=via, time_limit=seconds):
             visit(solution.copy)
     except fd.TimeLimitError:
         return False

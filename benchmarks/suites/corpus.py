@@ -43,13 +43,13 @@ def jobs(settings: Settings) -> list[Job]:
 def _measure(model: Path, known: dict[str, Any], step: str, limit: float, bench: Bench) -> Record:
     if step == "count":
         run = bench.run([FDEXPORT, "count", model], limit)
-        if run.done and int(run.output) != known["solutions"]:
-            raise WrongError(f"{int(run.output)} solutions, not {known['solutions']}")
+        if run.done and run.result() != known["solutions"]:
+            raise WrongError(f"{run.result()} solutions, not {known['solutions']}")
         return run.record
     if step == "solve":
         run = bench.run([FDEXPORT, "solve", model, "--json"], limit)
         if run.done:
-            _check(model, known, json.loads(run.output), bench)
+            _check(model, known, run.result(), bench)
         return run.record
     kind = "wcnf" if step == "cnf" and known["status"] == "OPTIMUM" else step
     file = bench.folder / f"export.{kind}"

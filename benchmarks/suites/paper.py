@@ -1,6 +1,5 @@
 """The paper's benchmark: all rosters for 4 to 8 weeks, in solutions per second."""
 
-import json
 import re
 from collections.abc import Callable
 from functools import partial
@@ -31,7 +30,7 @@ def _checked(weeks: int, record: Record, count: int, complete: bool, samples: li
 def _visit(system: str, arguments: list[Any], weeks: int, limit: float, bench: Bench) -> Record:
     run = bench.run([*program("rosters"), system, weeks, limit, *arguments], limit + GRACE)
     record = run.record | {"limit": limit}
-    return _checked(weeks, record, **json.loads(run.output)) if run.done else record
+    return _checked(weeks, record, **run.result()) if run.done else record
 
 
 def _ace(weeks: int, limit: float, bench: Bench) -> Record:
@@ -54,7 +53,7 @@ def _ace(weeks: int, limit: float, bench: Bench) -> Record:
 def count(weeks: int, limit: float, bench: Bench, jobs: int = 1) -> Record:
     """Time ``fdexport count``, which gives no partial count."""
     run = bench.run([FDEXPORT, "count", ROSTER, "-D", f"weeks={weeks}", "--jobs", jobs], limit)
-    return _checked(weeks, run.record, int(run.output), True, []) if run.done else run.record
+    return _checked(weeks, run.record, run.result(), True, []) if run.done else run.record
 
 
 def _version(*solver_and_chain: str) -> Callable[[int, float, Bench], Record]:

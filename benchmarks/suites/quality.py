@@ -1,6 +1,5 @@
 """Formula quality: the same solver on fdexport's file and on CPMpy's, with CP-SAT beside them."""
 
-import json
 from functools import partial
 from itertools import product
 
@@ -27,7 +26,7 @@ def jobs(settings: Settings) -> list[Job]:
             (problem.family, problem.half),
             limit,
         )
-        for problem in (QUALITY[1::16] if settings.quick else QUALITY)
+        for problem in (QUALITY[1:8:3] if settings.quick else QUALITY)
         for system, kind in sides
     ]
 
@@ -40,7 +39,7 @@ def _measure(
     if system == "cp-sat":
         run = bench.run([*program("cpsat_solve"), model], limit)
         if run.done:
-            pipeline.check(json.loads(run.output.splitlines()[-1]), instance, problem.status)
+            pipeline.check(run.result(), instance, problem.status)
         return run.record
     exported = pipeline.export(bench, system, model, file, export_limit)
     if not finished(exported):

@@ -1,6 +1,5 @@
 """Large models and wide domains: export to CNF, and solve with the default solver."""
 
-import json
 from functools import partial
 
 from benchmarks import pipeline
@@ -30,7 +29,7 @@ def _measure(size: Size, step: str, limit: float, bench: Bench) -> Record:
     if step == "solve":
         run = bench.run([FDEXPORT, "solve", model, "--json"], limit)
         if run.done:
-            pipeline.check(json.loads(run.output), instance, "SAT")
+            pipeline.check(run.result(), instance, "SAT")
         return run.record
     record = pipeline.export(bench, "fdexport", model, file, limit)
     if finished(record):
