@@ -1,0 +1,115 @@
+"""Writes docs/reference.md from the code: `python tests/docs/reference_page.py`."""
+
+import ast
+import dataclasses
+import inspect
+import itertools
+import re
+from pathlib import Path
+
+from fdexport import hookspecs, plugin, testing
+from fdexport._host.items import Item
+from fdexport._host.options import declared_options
+from fdexport.plugin import Builder, Context, Encoder
+
+PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
+HOOKS = {name: hook for name, hook in vars(hookspecs).items() if name.startswith("fdexport_")}
+INTRODUCTION = """# Reference
+
+Options, hooks and the plugin API, as the code states them. [Plugins](plugins.md) is the tutorial.
+This page is generated, and a test compares it with the code. To regenerate it:
+
+```sh
+python tests/docs/reference_page.py
+```
+"""
+
+
+def prose(text):
+    return (text or "").replace("``", "`")
+
+
+def table(head, rows):
+    def line(cells):
+        return "| " + " | ".join(" ".join(c.split()).replace("|", "\\|") for c in cells) + " |"
+
+    return "\n".join([line(head), "|---" * len(head) + "|", *map(line, rows), ""])
+
+
+def options():
+    context, rows = Context(), []
+    for name, option in sorted(declared_options(context.registry).items()):
+        choices = option.choices(context) if callable(option.choices) else option.choices
+        listed = f" One of {', '.join(f'`{choice}`' for choice in choices)}." if choices else ""
+        default = (
+            str(option.default).lower() if isinstance(option.default, bool) else option.default
+        )
+        rows.append(
+            (f"`{name}`", f"`{default}`" if default != "" else "", prose(option.help) + listed)
+        )
+    yield "## Options\n\nGive them as `-O name=value`, or in Python as `options={name: value}`.\n"
+    yield table(["Name", "Default", "Meaning"], rows)
+
+
+def hooks():
+    yield f"## Hooks\n\n{prose(inspect.getdoc(hookspecs))}\n"
+    for name, hook in HOOKS.items():
+        yield f"### `{call(name, hook)}`\n\n{prose(inspect.getdoc(hook))}\n"
+
+
+def call(name, function):
+    parameters = inspect.signature(function).parameters.values()
+    plain = [p.replace(annotation=p.empty) for p in parameters if p.name != "self"]
+    return f"{name}{inspect.Signature(plain)}"
+
+
+def field_notes(kind):
+    body = ast.parse(inspect.getsource(kind)).body[0].body
+    for field, following in itertools.pairwise([*body, None]):
+        if isinstance(field, ast.AnnAssign) and field.target.id != "_":
+            note = following.value.value if isinstance(following, ast.Expr) else ""
+            default = f"`{ast.unparse(field.value)}`" if field.value else ""
+            yield f"`{field.target.id}`", f"`{ast.unparse(field.annotation)}`", default, prose(note)
+
+
+def records():
+    yield "## Items and records\n"
+    yield "Every item takes `name` and `help` first, and the keyword `options`.\n"
+    for name in plugin.__all__:
+        kind = getattr(plugin, name)
+        if dataclasses.is_dataclass(kind) and kind.__module__ in (
+            Item.__module__,
+            plugin.Block.__module__,
+        ):
+            yield f"### `{name}`\n\n{prose(inspect.getdoc(kind))}\n"
+            yield table(["Field", "Type", "Default", "Meaning"], field_notes(kind))
+
+
+def summaries(members):
+    return table(
+        ["Call", "Meaning"],
+        [
+            (f"`{call(name, member)}`", prose(inspect.getdoc(member)).partition("\n\n")[0])
+            for name, member in members
+            if inspect.isfunction(member) and not name.startswith("_")
+        ],
+    )
+
+
+def calls():
+    yield "## Methods and functions\n"
+    for kind in (Builder, Encoder, Context):
+        yield f"### `{kind.__name__}`\n\n{prose(inspect.getdoc(kind))}\n"
+        yield summaries(inspect.getmembers(kind))
+    for module in (plugin, testing):
+        yield f"### `{module.__name__}`\n"
+        yield summaries((name, getattr(module, name)) for name in module.__all__)
+
+
+def page():
+    text = "\n".join([INTRODUCTION, *options(), *hooks(), *records(), *calls()])
+    return re.sub(r"<function \S+ at \w+>", "...", text)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")

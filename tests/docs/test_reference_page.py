@@ -1,0 +1,35 @@
+"""The reference follows the code, and each hook states its contract."""
+
+import inspect
+import re
+from importlib.resources import files
+
+import pytest
+from reference_page import HOOKS, PAGE, page
+
+
+def test_the_page_is_what_the_code_gives():
+    assert PAGE.read_text(encoding="utf-8") == page(), "Run python tests/docs/reference_page.py"
+
+
+@pytest.mark.parametrize("name", HOOKS)
+def test_a_hook_says_when_it_is_called_what_it_may_assume_and_must_return(name):
+    text = " ".join(inspect.getdoc(HOOKS[name]).split())
+    for promise in ("Called ", "may assume", "must return"):
+        assert promise in text
+
+
+@pytest.mark.parametrize("name", HOOKS)
+def test_the_tutorial_shows_each_hook(name):
+    assert f"def {name}(" in PAGE.with_name("plugins.md").read_text(encoding="utf-8")
+
+
+def test_the_first_plugin_of_the_tutorial_has_at_most_twenty_lines():
+    text = PAGE.with_name("plugins.md").read_text(encoding="utf-8")
+    first = re.search(r"```python.*\n((?s:.*?))```", text)[1]
+    assert "@hookimpl" in first
+    assert len(first.splitlines()) <= 20
+
+
+def test_the_package_declares_its_types():
+    assert (files("fdexport") / "py.typed").is_file()
