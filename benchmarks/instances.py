@@ -38,7 +38,7 @@ EXPORT = {
 TUNING = ("quasigroup", "roster", "job_shop", "market_split")
 """The only families on which encodings may be tuned. The other four are held out."""
 
-# Sizes and seeds were chosen by CaDiCaL's time on CPMpy's CNF alone, before fdexport could export.
+# Sizes and seeds were chosen by CaDiCaL's time on CPMpy's CNF alone, never on fdexport's.
 # The statuses are CaDiCaL's on those files; each run of the suite tests them on every solver.
 _SHORT_RUNS = (4, 3, 2, 2)
 _QUALITY: dict[str, list[tuple[Any, ...]]] = {
