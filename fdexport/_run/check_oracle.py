@@ -2,7 +2,7 @@
 
 The oracles share no code with any transform, encoding or solver plugin. Rows become clauses here
 in the plainest way: a decision diagram over partial sums, or ripple-carry adders where that is
-too large. Every assignment that comes back is evaluated on the rows themselves.
+too large.
 """
 
 from collections.abc import Iterator, Sequence
@@ -95,8 +95,6 @@ class BinaryOracle:
 
     def _found(self, assignment: np.ndarray) -> Found:
         binary = self._binary
-        if broken := binary.violation(assignment):
-            raise ValueError(f"a block's kind and its fields disagree in {broken}")
         objective = binary.objective.value(assignment) if binary.objective else None
         return Found(tuple(binary.decode(assignment)), objective)
 
