@@ -53,5 +53,6 @@ def read(source: Source, context: Context) -> BinaryModel:
     )
     if header[0] and cost.magnitude >= int(header[3]):
         raise scanner.error("the soft clauses together outweigh a hard one")
-    highest = max(np.abs(part.literals).max(initial=0) for part in (cost, *blocks))
+    used = [cost.literals, *(block.literals for block in blocks)]
+    highest = max(np.abs(literals).max(initial=0) for literals in used)
     return BinaryModel(int(header[1] or highest), blocks, objective=cost if len(soft) else None)

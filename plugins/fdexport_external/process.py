@@ -43,8 +43,13 @@ def run(arguments: Sequence[str], out: Path, errors: Path, stop: int, context: C
             raise fd.SolverError(cause, "Check that it is installed and on PATH.") from None
     # `Popen.wait` with a timeout polls, which would add up over many short calls.
     ended = threading.Event()
+
+    def watch() -> None:
+        process.wait()
+        ended.set()
+
     try:
-        threading.Thread(target=lambda: (process.wait(), ended.set()), daemon=True).start()
+        threading.Thread(target=watch, daemon=True).start()
         while not ended.wait(_POLL_SECONDS):
             context.check_time()
         return Ending(process.returncode)

@@ -15,7 +15,7 @@ from fdexport.plugin import Context
 ANSWERS = sorted(path.name for path in DATA.glob("*.txt"))
 WITHOUT_STATUS = ("gurobi", "scip")
 OPB_BEST = "x1 -x2 -x3 -x4 -x5 x6 -x7 x8 x9 x10 -x11"
-OPB_WORSE = "-2"
+OPB_WORSE = "x1 -x2 -x3 -x4 x5 -x6 -x7 x8 x9 -x10 -x11"
 SCIP_BEST = "objective value: 5\nx1 1 \t(obj:0)\nx6 1 \t(obj:1)\nx9 0.9999999 \t(obj:4)\n"
 
 
@@ -78,7 +78,11 @@ def test_an_answer_saved_on_windows_decodes(answer, encoding, decode):
     [
         ("opb", f"c bounds -5 >= -5\no -5\ns OPTIMUM FOUND\nv {OPB_BEST}\n", "OPTIMUM"),
         ("opb", f"v {OPB_WORSE}\nv {OPB_BEST}\ns OPTIMUM FOUND", "OPTIMUM"),
-        ("opb", f"o -4\nv {OPB_WORSE}\no -5\nv x1 ~x2\nc so far\nv x6 x8 x9 x10\ns SATISFIABLE\n", "SAT"),
+        (
+            "opb",
+            f"o -4\nv {OPB_WORSE}\no -5\nv x1 ~x2\nc so far\nv x6 x8 x9 x10\ns SATISFIABLE\n",
+            "SAT",
+        ),
         ("opb", f"\x1b[1ms OPTIMUM FOUND\x1b[0m\nv {OPB_BEST}", "OPTIMUM"),
         ("opb", f"v {OPB_BEST}\n", "SAT"),
         ("wcnf", "s OPTIMUM FOUND\nv 1 0 0 0 0 1 0 1 1 1 0\n", "OPTIMUM"),
