@@ -119,8 +119,8 @@ class OutputFormat(Item):
     target: Target = Target()
     has_objective: bool = True
     """False if the format cannot state an objective; the host then refuses to drop one."""
-    render_answer: Callable[[NumberArray], str] | None = None
-    """Spells an assignment as a solver would, so that the test kit can try `read_answer`."""
+    render_answer: Callable[[BinaryModel, NumberArray], str] | None = None
+    """Spells a solution of what `read` gave as a solver would, so the kit can try `read_answer`."""
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,7 @@ class BinaryOracle:
             if key not in self._pins:
                 self._pins[key] = self._pinned(readout, key[1])
             assumed += self._pins[key]
-        while (assignment := self._solve(assumed)) is not None:
+        while (assignment := self.solve(assumed)) is not None:
             yield self._found(assignment)
             telling = self._telling
             self._add([-search, *np.where(assignment[telling], -telling, telling).tolist()])
@@ -82,10 +82,11 @@ class BinaryOracle:
         bias = random.random()
         numbers = self._binary.projection.tolist()
         self._solver.set_phases([n if random.random() < bias else -n for n in numbers])
-        assignment = self._solve([])
+        assignment = self.solve()
         return None if assignment is None else self._found(assignment)
 
-    def _solve(self, assumed: list[int]) -> np.ndarray | None:
+    def solve(self, assumed: Sequence[int] = ()) -> np.ndarray | None:
+        """An assignment in which the rows and these literals hold, if there is one."""
         self._solver.conf_budget(_MOST_CONFLICTS)
         # Expecting an interrupt keeps PySAT from taking over Ctrl-C.
         outcome = self._solver.solve_limited(assumed, expect_interrupt=True)

@@ -3,6 +3,7 @@
 import io
 import shlex
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from fdexport._host.items import Form, InputFormat, OutputFormat, Solver, Target
 from fdexport._model.model import Model
 from fdexport._model.terms import Constant, Term, Variable
 from fdexport._run.chain import prepared, read_model, run_transform, transforms, viewed
+from fdexport._run.check_oracle import BinaryOracle, UndecidedError
 from fdexport._run.decode import Export
 from fdexport._run.export import write_form
 from fdexport._run.mapfile import parse_map, way_back
@@ -148,7 +150,8 @@ class Stages:
         if isinstance(form, Model) and isinstance(back, Model):
             stage = Stage("", _matched(back, form))
         elif isinstance(form, BinaryModel) and isinstance(back, BinaryModel):
-            _try_answers(back, output, context)
+            with suppress(UndecidedError):
+                _try_answer(back, output, context)
             counted = form.size if before.counted is None else before.counted
             stage = Stage("", _with_map(back, form, output, context), counted=counted)
         self._done[key] = stage
@@ -192,17 +195,17 @@ def _with_map(
     return BinaryModel(size, back.blocks, back.labels, readouts, objective, written.maximize)
 
 
-def _try_answers(form: BinaryModel, output: OutputFormat, context: Context) -> None:
-    if output.render_answer is None:
+def _try_answer(form: BinaryModel, output: OutputFormat, context: Context) -> None:
+    if output.render_answer is None or (assignment := BinaryOracle(form, 0).solve()) is None:
         return
-    for period in (1, 2, 3):
-        assignment = np.arange(form.size + 1) % period == 1 % period
-        assignment[0] = False
-        with context.registry.blaming(output):
-            text = output.render_answer(assignment)
+    with context.registry.blaming(output):
+        text = output.render_answer(form, assignment)
+        try:
             values = output.read_answer(Source("the answer", text.encode()), form, context).values
-        if values is None or not np.array_equal(np.asarray(values)[1:], assignment[1:]):
-            raise context.registry.fault(output, f"misread the answer {text!r:.200}")
+        except Error as error:
+            raise context.registry.fault(output, f"misread the answer: {error}") from error
+    if values is None or not np.array_equal(np.asarray(values)[1:], assignment[1:]):
+        raise context.registry.fault(output, f"misread the answer {text!r:.200}")
 
 
 def _bytes(form: Form, output: OutputFormat, context: Context) -> bytes:

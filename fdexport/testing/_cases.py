@@ -110,7 +110,7 @@ class Catalogue:
         if hooks & _PER_CONSTRAINT:
             for kind in self.registry.all(items.ConstraintKind):
                 if kind not in own and (kind.example or self.registry.origin(kind).plugin == "dsl"):
-                    yield self._on_kind(f"hooks on {kind.name}", kind, examples // 5)
+                    yield self._on_kind(f"hooks on {kind.name}", kind, max(examples // 5, 2))
         elif hooks & _OBSERVERS:
             yield Case("observers", self.models(), short, examples // 5)
 
@@ -160,14 +160,19 @@ class Catalogue:
     def _on_kind(self, name: str, kind: items.ConstraintKind, examples: int) -> Case:
         """Every transform on every model, at times with budgets that force decomposition."""
         chains = [chain for chain in self.chains(1) if chain]
-        ends = cycle(self.ends() + self.ends()[:1] * (len(self.outputs) % 2 == 0))
-        rounds = [*[{}] * len(self.outputs), self.budgets()]
+        ends = self.ends()
         routes = [
-            replace(next(ends), via=chain, options=options)
-            for options in rounds
-            for chain in chains
+            replace(ends[(turn + at) % len(ends)], via=chain, options=options)
+            for turn, options in enumerate([{}, self.budgets(), {}] * len(ends))
+            for at, chain in enumerate(chains)
         ]
-        return Case(name, self.models(1, [kind.name]), routes, examples, len(chains))
+        return Case(
+            name,
+            self.models(1, [kind.name]),
+            routes[: examples * len(chains)],
+            examples,
+            len(chains),
+        )
 
 
 def through(chains: Iterable[Sequence[str]], ends: Sequence[Route]) -> list[Route]:

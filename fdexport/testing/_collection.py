@@ -17,6 +17,8 @@ class Collection:
 
     def __init__(self, config: pytest.Config) -> None:
         given = config.getoption("fdexport_plugin")
+        if config.args_source is not pytest.Config.ArgsSource.ARGS:
+            config.args = []  # Other tests run only if their paths are given.
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", fd.ExportWarning)

@@ -137,7 +137,7 @@ def write_always_minimizing(binary, stream, context):
     LP.write(replace(binary, maximize=False), stream, context)
 
 
-def render_negated(assignment):
+def render_negated(binary, assignment):
     values = [f"{'-' * int(value)}x{n}" for n, value in enumerate(assignment) if n]
     return f"s SATISFIABLE\nv {' '.join(values)}\n"
 

@@ -25,16 +25,16 @@ def check(chains, length, examples):
     assert tally["undecided"] == 0
 
 
-@pytest.mark.parametrize("chain", CATALOGUE.chains(1), ids=",".join)
+@pytest.mark.parametrize("chain", CATALOGUE.chains(1), ids="-".join)
 def test_one_transform(chain):
     check([chain], 1, examples=8)
 
 
-@pytest.mark.parametrize("chain", CATALOGUE.chains(2), ids=",".join)
+@pytest.mark.parametrize("chain", CATALOGUE.chains(2), ids="-".join)
 def test_two_transforms(chain):
     check([chain], 2, examples=1)
 
 
-@pytest.mark.parametrize("start", CATALOGUE.chains(2), ids=",".join)
+@pytest.mark.parametrize("start", CATALOGUE.chains(2), ids="-".join)
 def test_three_transforms(start):
     check([(*start, last) for last in NAMES], 3, examples=1)

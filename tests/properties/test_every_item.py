@@ -91,7 +91,7 @@ def test_exact_count_of_long_rows():
     check("exact", row_models(), [route], 64, 1)
 
 
-@pytest.mark.parametrize("chain", CATALOGUE.chains(1), ids=",".join)
+@pytest.mark.parametrize("chain", CATALOGUE.chains(1), ids="-".join)
 @pytest.mark.parametrize("solver", BUILT_IN, ids=lambda solver: solver.name)
 def test_solver(solver, chain):
     # Plain backtracking takes too long on the many variables of a binary model.

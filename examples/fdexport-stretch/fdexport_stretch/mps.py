@@ -64,7 +64,8 @@ def _parse(text):
     return builder.build(objective=cost if len(cost.literals) else None)
 
 
-def render_answer(assignment):
+def render_answer(binary, assignment):
     """An answer as CBC writes it, so that the test kit can try the format's `read_answer`."""
     chosen = [n for n, value in enumerate(assignment) if value]
-    return "Optimal - objective value 0\n" + "".join(f"{n - 1} x{n} 1 0\n" for n in chosen)
+    cost = binary.objective.value(assignment) if binary.objective else 0
+    return f"Optimal - objective value {cost}\n" + "".join(f"{n - 1} x{n} 1 0\n" for n in chosen)
