@@ -1,6 +1,7 @@
 """Builds a Model from a document, whether that came from XML or from JSON."""
 
 import gc
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -12,7 +13,7 @@ from fdexport.plugin import ConstraintKind, Context, Label, Source, suggest
 from fdexport_xcsp3 import syntax
 from fdexport_xcsp3.constraints import CONSTRAINTS
 from fdexport_xcsp3.document import CONSTRAINT_FIELDS, Document, Entry
-from fdexport_xcsp3.expressions import parse
+from fdexport_xcsp3.expressions import Expression, parse
 from fdexport_xcsp3.fields import Fields
 from fdexport_xcsp3.names import Names
 from fdexport_xcsp3.objectives import add_objective
@@ -24,7 +25,9 @@ from fdexport_xcsp3.variables import Declarations
 
 Reader = Callable[[Source, Context], Document]
 
-_LEAF_PARENTS = (nodes.Table, nodes.Regular, nodes.AllDifferent, nodes.Member)
+_PLAIN = {nodes.Table, nodes.Regular, nodes.AllDifferent, nodes.Member, nodes.Compare}
+_VARIABLES = {fd.Variable}
+_LEAF = re.compile(r"(?<=[(,])([^(),]++)(?=[,)])")
 
 
 class Instance(fd.Model):
@@ -68,6 +71,7 @@ class _Constraints:
         self.names = names
         self.context = context
         self.ids: set[str] = set()
+        self.patterns: dict[tuple[str, ...], Expression | None] = {}
 
     def add_all(self, entries: Iterable[Entry], inherited: str) -> None:
         """Add `entries`. One with no id is named after the block around it."""
@@ -93,7 +97,7 @@ class _Constraints:
             self.add_all(entry.members, name)
         elif entry.tag in ("group", "slide"):
             self._repeat(entry, name)
-        else:
+        elif entry.tag != "intension" or not self._post_by_pattern(entry, Label(name, entry.place)):
             fields = Fields(entry, self.names)
             self._post(self._builder(entry)(fields), Label(name, entry.place))
             fields.check_all_read()
@@ -116,14 +120,52 @@ class _Constraints:
 
     def _post(self, constraint: Constraint, label: Label, checked: bool = False) -> None:
         """Add a constraint, without the model's costly check where nothing could fail it."""
-        if checked or (
-            type(constraint) in _LEAF_PARENTS
-            and all(type(term) is fd.Variable for term in constraint.scope)
-        ):
+        if checked or self._is_plain(constraint):
             self.model.constraints.append(constraint)
             self.model.labels.append(label)
         else:
             self.model.add(constraint, name=label.name, place=label.place)
+
+    def _is_plain(self, constraint: Constraint) -> bool:
+        """Whether it is a built-in constraint on variables and sums that are within the limits."""
+        limits = self.names.limits
+        if type(constraint) not in _PLAIN or limits.nesting < 3:
+            return False
+        for term in constraint.scope:
+            if type(term) is nodes.Sum and _VARIABLES.issuperset(map(type, term.scope)):
+                size = (sum(map(abs, term.coefficients)) << self.names.bits) + abs(term.offset)
+            elif type(term) is nodes.Constant:
+                size = term.value
+            elif type(term) is fd.Variable:
+                continue
+            else:
+                return False
+            if size.bit_length() > limits.integer_bits:
+                return False
+        return True
+
+    def _post_compiled(self, expression: Expression, words: list[str], label: Label) -> bool:
+        """Add `expression` with `words` as arguments, if they all are known atoms."""
+        try:
+            atoms = [self.names.atoms[word] for word in words]
+        except KeyError:
+            return False  # The slow way makes any new number an atom.
+        self._post(truth(expression.make(atoms)), label, expression.surely_fits(self.names))
+        return True
+
+    def _post_by_pattern(self, entry: Entry, label: Label) -> bool:
+        """Add an intension by way of an earlier one that differs only in its leaves."""
+        pieces = _LEAF.split(entry.word("function"))
+        pattern = tuple(pieces[::2])
+        expression = self.patterns.get(pattern)
+        if expression is None:
+            # A pattern is compiled on its second use, when the first has shown it to be sound.
+            if pattern not in self.patterns or not all(w in self.names.atoms for w in pieces[1::2]):
+                self.patterns[pattern] = None
+                return False
+            text = "".join(f"%{at - 1}{piece}" if at else piece for at, piece in enumerate(pattern))
+            expression = self.patterns[pattern] = parse(text, self.names, parameters=True)
+        return self._post_compiled(expression, pieces[1::2], label)
 
     def _repeat(self, entry: Entry, name: str) -> None:
         if len(entry.members) != 1 or entry.members[0].tag in ("group", "slide", "block"):
@@ -172,11 +214,7 @@ class _Constraints:
             return by_text  # An argument may supply a set. Any real fault shows again there.
 
         def compiled(arguments: list[str], label: Label) -> None:
-            try:
-                atoms = [names.atoms[word] for word in arguments]
-            except KeyError:
-                by_text(arguments, label)  # This also makes any new number an atom.
-            else:
-                self._post(truth(expression.make(atoms)), label, expression.surely_fits(names))
+            if not self._post_compiled(expression, arguments, label):
+                by_text(arguments, label)
 
         return compiled

@@ -94,8 +94,10 @@ def weighted_sum(fields: Fields, key: str = "coeffs") -> Term:
     terms = numbers(fields.terms())
     if key not in fields:
         return nodes.Sum(terms, [1] * len(terms))
-    _paired(**{"list": terms, key: fields.terms(key)})
-    return fd.scalar(terms, fields.terms(key))
+    weights = numbers(fields.terms(key))
+    _paired(**{"list": terms, key: weights})
+    values = [weight.value for weight in weights if type(weight) is nodes.Constant]
+    return nodes.Sum(terms, values) if len(values) == len(terms) else fd.scalar(terms, weights)
 
 
 def _count(fields: Fields) -> Constraint:

@@ -1,6 +1,5 @@
 """A Model as a document of XCSP3-core entries, for the XML and the JSON writer alike."""
 
-import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
@@ -17,7 +16,6 @@ from fdexport_xcsp3.spelling import Speller, fixed, has_partial_operand, is_glob
 _MIRRORED = {"eq": "eq", "ne": "ne", "lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
 _AGGREGATES = {nodes.Minimum: "minimum", nodes.Maximum: "maximum", nodes.NValues: "nValues"}
 _MOST_IN_EXPRESSION = 3
-_NAME = re.compile(r"[A-Za-z]\w*+(?!\()")
 
 
 def describe(model: fd.Model, context: Context, budget: int, official: bool) -> Document:
@@ -86,19 +84,16 @@ class _Describer:
 
     def _truth(self, value: int) -> None:
         if not value:
-            # A constraint needs a variable, even one that can never hold.
-            anything = next((id_ for v, id_ in self.layout.ids.items() if not v.symbols), None)
-            name = anything or self.speller.name(nodes.Constant(0))
-            self._add("intension", function=f"ne({name},{name})")
+            # The official parser fails on a constraint that it can see to be false by itself.
+            name = self.layout.helper(fd.Domain.span(0, 1)).name
+            for bit in (0, 1):
+                self._add("intension", function=f"eq({name},{bit})")
 
     def _expression(self, text: str) -> None:
         if text in ("0", "1"):
             self._truth(int(text))
-        elif _NAME.search(text):
-            self._add("intension", function=text if "(" in text else f"eq({text},1)")
         else:
-            # Its variables cancelled out, and a constraint needs one.
-            self._add("intension", function=f"eq({text},{self.speller.name(nodes.Constant(1))})")
+            self._add("intension", function=text if "(" in text else f"eq({text},1)")
 
     def _variables(self, terms: Iterable[Term]) -> list[Any]:
         """Operands for a list that officially holds only variables."""

@@ -15,6 +15,7 @@ from fdexport_xcsp3.operators import alike, compare, numbers, outside
 
 _Value = TypeVar("_Value")
 
+_SHORT = 100
 _OPERATORS = (*RELATIONS, "in", "notin")
 
 
@@ -60,6 +61,8 @@ class Fields:
                 # A fault in what the arguments filled in is reported at the arguments.
                 fixed = content is self.entry.fields[key]
                 raise error.at(self.entry.where(key) if fixed else "") from None
+        elif type(kept[1]) is list and len(kept[1]) > _SHORT:
+            self.names.spend(len(kept[1]))
         return kept[1]
 
     def check_all_read(self) -> None:

@@ -1,5 +1,6 @@
 """Terms in XCSP3's functional notation, with a helper variable for whatever that cannot say."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
@@ -25,6 +26,7 @@ _FUNCTIONS = {
     nodes.Xor: "xor",
 }
 _LISTINGS = (nodes.Table, nodes.Regular, nodes.Mdd, nodes.Predicate)
+_NAME = re.compile(r"[A-Za-z]\w*+(?!\()")
 _DEEPEST = 12
 _LONGEST_REPEATED = 200
 _LARGEST_SET = 20
@@ -99,7 +101,7 @@ class Speller:
             return str(value)
         if term not in self._spelled:
             outer, self._depth = self._depth, 0
-            self._spelled[term] = self._spell(term), self._depth + 1
+            self._spelled[term] = _folded(term, self._spell(term)), self._depth + 1
             self._depth = outer
         return self._spelled[term][0]
 
@@ -109,7 +111,9 @@ class Speller:
             str(self.layout.value(other, side.value)) if type(side) is Constant else spell(side)
             for side, other in (constraint.scope, constraint.scope[::-1])
         ]
-        return _call(constraint.relation, sides)
+        if sides[0] == sides[1]:
+            return str(int(constraint.holds([0, 0])))
+        return _folded(constraint, _call(constraint.relation, sides))
 
     def simpler(self, constraint: Constraint) -> Constraint:
         """An equivalent of a constraint that XCSP3 cannot state as it is: parts, or a diagram."""
@@ -222,6 +226,13 @@ class Speller:
 
 def _call(name: str, operands: Iterable[Any]) -> str:
     return f"{name}({','.join(map(str, operands))})"
+
+
+def _folded(term: Term, text: str) -> str:
+    """`text`, or its value if the variables of `term` have all cancelled out of it."""
+    if _NAME.search(text):
+        return text
+    return str(term.evaluate({variable: variable.domain.low for variable in term.variables}))
 
 
 def _joined(name: str, operands: Sequence[Any]) -> str:
