@@ -11,7 +11,7 @@ from collections import Counter
 
 import fdexport as fd
 from fdexport.plugin import BinaryModel, Context, InputFormat, Solver, Transform
-from fdexport.testing import Mismatch, Route, assert_equivalent_for_all
+from fdexport.testing import Mismatch, Route, assert_equivalent_for_all, models
 from fdexport.testing._cases import Catalogue
 
 REGISTRY = Context().registry
@@ -23,6 +23,8 @@ SETTINGS = {
     item.name: CATALOGUE.settings(item) for item in [*CATALOGUE.transforms, *CATALOGUE.outputs]
 }
 LENGTHS = [1] * 16 + [2] * 3 + [3]
+# Variables and values: the usual size, few wide domains, and long scopes.
+SHAPES = [(4, 4), (2, 14), (4, 4), (3, 7), (4, 4), (7, 2), (5, 3)]
 ROUND = 40
 
 
@@ -54,9 +56,11 @@ def main(arguments=None):
     for number, start in enumerate(range(0, given.models, ROUND)):
         seed, length = f"{given.seed} {number}", LENGTHS[number % len(LENGTHS)]
         rng = random.Random(seed)
+        variables, values = SHAPES[number % len(SHAPES)]
+        strategy = models(max_variables=variables, max_values=values)
         try:
             tally += assert_equivalent_for_all(
-                CATALOGUE.models(length),
+                strategy if length == 1 else CATALOGUE.models(length),
                 lambda model, rng=rng, length=length: [random_route(rng, length)],
                 examples=min(ROUND, given.models - start),
                 seed=seed,

@@ -64,6 +64,13 @@ def test_constraint_past_a_small_budget(kind):
     check(f"{kind} decomposed", strategy, routes, 16, len(budgeted), refusals=0.3)
 
 
+@pytest.mark.parametrize("integers", choices("bvsco.integers"), ids=str)
+@pytest.mark.parametrize(("variables", "values"), [(2, 14), (7, 2)])
+def test_wider_domains_and_longer_scopes(variables, values, integers):
+    routes = [Route(to=to, options=integers) for to in ("wcnf", "opb", "lp")]
+    check(f"{values} {integers}", models(max_variables=variables, max_values=values), routes, 32, 1)
+
+
 @pytest.mark.parametrize(("transform", "setting"), TRANSFORM_SETTINGS, ids=str)
 def test_transform_option(transform, setting):
     routes = through([[transform]], [with_options(end, setting) for end in CATALOGUE.ends()])
