@@ -14,6 +14,7 @@ settings.register_profile(
     database=None,
     suppress_health_check=[HealthCheck.too_slow],
 )
+# `pytest --hypothesis-profile long` deepens the tests that leave their number of examples open.
 settings.register_profile("long", settings.get_profile("suite"), max_examples=2000)
 settings.load_profile("suite")
 

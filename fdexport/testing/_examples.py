@@ -185,6 +185,13 @@ def _knapsack(o: Operands) -> fd.Constraint:
     return fd.knapsack(amounts, weights, capacity, profits, goal)
 
 
+def _circuit(o: Operands) -> fd.Constraint:
+    count = o.length(max(min(len(o.model.variables), 4), 2))
+    successors = o.operands(count)
+    # Few domains hold just the nodes, so the remainder often has to bring them there.
+    return fd.circuit([s % count for s in successors] if o.one_in(3) else successors)
+
+
 def objective(o: Operands) -> fd.Term:
     """A term to minimise or maximise."""
     return o.one_of(
@@ -225,6 +232,6 @@ EXAMPLES: dict[str, Callable[[Operands], fd.Constraint]] = {
     "cumulative": _cumulative,
     "binPacking": _bin_packing,
     "knapsack": _knapsack,
-    "circuit": lambda o: fd.circuit(o.operands()),
+    "circuit": _circuit,
     "clause": lambda o: fd.any_of(o.test() for _ in range(o.length())),
 }

@@ -33,7 +33,7 @@ class Operands:
     """Random parts over the variables of one model. The first choice is always the simplest."""
 
     def __init__(self, draw: Callable[..., Any], model: fd.Model, large: bool) -> None:
-        self.draw, self._model, self._large = draw, model, large
+        self.draw, self.model, self._large = draw, model, large
         self._unused: list[fd.Variable] = []
 
     def integer(self, low: int, high: int) -> int:
@@ -65,7 +65,7 @@ class Operands:
 
     def variable(self) -> fd.Variable:
         """An integer variable: mostly one that has not had its turn."""
-        numeric = [variable for variable in self._model.variables if variable.symbols is None]
+        numeric = [variable for variable in self.model.variables if variable.symbols is None]
         if self.one_in(10):
             return self.pick(numeric)
         self._unused = self._unused or numeric
@@ -93,7 +93,7 @@ class Operands:
 
     def comparable(self, count: int | None = None) -> tuple[list[Any], list[Any]]:
         """Operands that are all integer or all symbolic, and values to compare them with."""
-        named = [variable for variable in self._model.variables if variable.symbols]
+        named = [variable for variable in self.model.variables if variable.symbols]
         count = self.length() if count is None else count
         if named and count and not self.one_in(3):
             names = list(named[0].symbols or ())

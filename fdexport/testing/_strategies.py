@@ -18,7 +18,7 @@ Generator = Callable[[Operands], fd.Constraint]
 
 _NAMES = ("red", "green", "blue", "grey")
 _SPARSE = (0, 1, 1000, -70, 2**31, 10**6, -(10**9), 65, 2**40 + 1)
-_ATTEMPTS = 5
+_ATTEMPTS = 7
 
 
 def models(

@@ -40,8 +40,8 @@ def test_models_are_distinct_and_mostly_neither_trivial_nor_unsatisfiable(drawn)
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_registered_constraint_has_a_generator_that_splits_assignments(kind):
-    outcomes = Counter(map(outcome, generated(models([kind], max_constraints=1), 16)))
-    assert outcomes["some"] >= 8
+    outcomes = Counter(map(outcome, generated(models([kind], max_constraints=1), 24)))
+    assert outcomes["some"] >= 12
 
 
 def test_a_constraint_without_a_generator_is_a_fault():
