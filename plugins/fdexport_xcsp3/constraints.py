@@ -186,7 +186,7 @@ def _channel(fields: Fields) -> Constraint:
     if len(lists) == 1 and "value" in fields:
         return fd.channel(lists[0], *_from_zero([fields.term("value")], starts[0]))
     # The values in each list are indices of the other.
-    return fd.channel(_from_zero(lists[0], starts[-1]), _from_zero(lists[-1], starts[0]))
+    return fd.channel(*map(_from_zero, lists, reversed(starts)))
 
 
 def _no_overlap(fields: Fields) -> Constraint:

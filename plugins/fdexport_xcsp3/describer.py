@@ -1,6 +1,7 @@
 """A Model as a document of XCSP3-core entries, for the XML and the JSON writer alike."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,7 @@ class _Describer:
         self.speller = Speller(self.layout, self.require, budget, context)
         self.stated: list[tuple[str, Entry]] = []
         self.name = ""
+        self._is_deterministic = cache(_is_deterministic)
         self._listings: dict[Hashable, dict[str, Any]] = {}
 
     def require(self, constraint: Constraint) -> None:
@@ -96,8 +98,17 @@ class _Describer:
             self._add("intension", function=text if "(" in text else f"eq({text},1)")
 
     def _variables(self, terms: Iterable[Term]) -> list[Any]:
-        """Operands for a list that officially holds only variables."""
-        return list(map(self.speller.name if self.official else self._item, terms))
+        """Operands for a list in which solvers expect distinct variables."""
+        if not self.official:
+            return list(map(self._item, terms))
+        names: dict[str, None] = {}
+        for variable in map(self.speller.let, terms):
+            name = self.layout.ids[variable]
+            if name in names:
+                original, name = name, self.layout.helper(variable.domain).name
+                self._expression(f"eq({name},{original})")
+            names[name] = None
+        return list(names)
 
     def _trees(self, terms: Iterable[Term]) -> list[Any]:
         """Operands for a list that officially holds variables and expressions."""
@@ -127,13 +138,11 @@ class _Describer:
                 self._expression(self.speller.text(constraint))
             case nodes.Table():
                 self._table(constraint)
-            case nodes.Regular() if (
-                constraint.automaton.transitions and constraint.automaton.finals
-            ):
-                self._listing("regular", constraint, lambda: _automaton(constraint.automaton))
+            case nodes.Regular():
+                self._regular(constraint)
             case nodes.Mdd() if not constraint.diagram.empty:
                 self._listing("mdd", constraint, lambda: _diagram(constraint.diagram))
-            case nodes.Regular() | nodes.Mdd():
+            case nodes.Mdd():
                 self._truth(0)
             case _ if not self._global(constraint):
                 self.require(self.speller.simpler(constraint))
@@ -186,6 +195,16 @@ class _Describer:
         else:
             self._expression(self.speller.text(nodes.Member(term, values)))
 
+    def _regular(self, regular: nodes.Regular) -> None:
+        automaton = regular.automaton
+        if not automaton.transitions or not automaton.finals:
+            self._truth(0)
+        elif self.official and not self._is_deterministic(automaton):
+            # The format allows a choice of states, but ACE and the official checker do not.
+            self.require(self.speller.simpler(regular))
+        else:
+            self._listing("regular", regular, lambda: _automaton(automaton))
+
     def _table(self, table: nodes.Table) -> None:
         rows, terms = table.tuples.rows, table.scope
         fits = np.ones(len(rows), dtype=bool)
@@ -196,6 +215,8 @@ class _Describer:
         elif len(terms) == 1:
             values = fd.Domain.of(rows[:, 0])
             self._member(terms[0], values if table.supports else terms[0].domain - values)
+        elif self.official and not table.supports and (rows == nodes.STAR).any():
+            self.require(self.speller.simpler(table))  # Solvers take stars only in supports.
         else:
             named = bool(terms[0].symbols and self.layout.symbols)
             self._listing("extension", table, lambda: self._tuples(table, named), named)
@@ -270,6 +291,10 @@ def _has_own_tag(term: Term) -> bool:
 
 def _rows(items: list[Any], length: int) -> list[list[Any]]:
     return [items[start : start + length] for start in range(0, len(items), length)]
+
+
+def _is_deterministic(automaton: nodes.Automaton) -> bool:
+    return len({step[:2] for step in automaton.transitions}) == len(automaton.transitions)
 
 
 def _automaton(automaton: nodes.Automaton) -> dict[str, Any]:

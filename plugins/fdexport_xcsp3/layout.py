@@ -178,7 +178,8 @@ def _is_symbolic(term: Term, top: bool = False) -> bool:
         case nodes.Member():
             return all(named)
         case nodes.Table():
-            return top and all(named)
+            starred = not term.supports and bool((term.tuples.rows == nodes.STAR).any())
+            return top and all(named) and len(term.variables) == len(named) and not starred
         case nodes.AllDifferent():
             return top and all(named) and not term.ignored
     return False

@@ -114,7 +114,9 @@ def test_an_entity_is_neither_expanded_nor_fetched(tmp_path):
 
 
 def with_constraint(text):
-    return '{"variables": [{"id": "x", "size": [2], "domain": "0 1"}], "constraints": [' + text + "]}"
+    return (
+        '{"variables": [{"id": "x", "size": [2], "domain": "0 1"}], "constraints": [' + text + "]}"
+    )
 
 
 @pytest.mark.parametrize(
