@@ -11,6 +11,7 @@ import site
 import subprocess
 import sys
 import threading
+import time
 import uuid
 from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -25,6 +26,7 @@ from fdexport._run.executors import Outcome, Task, attempt, crashed
 
 _CONNECT_SECONDS = 5.0
 _POLL_SECONDS = 0.05
+_FEWEST_QUEUED = 32  # So that workers that join later find something to do.
 _SAME_VERSIONS = "Install the same Python, fdexport and plugins on the scheduler and each worker."
 
 
@@ -61,16 +63,15 @@ class Cluster:
         self._client.close()
 
     def run(self, task: Task, total: int) -> Generator[tuple[int, Outcome], None, None]:
-        import distributed
-
         name = f"fdexport-{uuid.uuid4().hex}"
-        # A task rather than scattered data, so that it outlives the worker that holds it.
-        parcel = self._client.submit(bytes, _packed(task, self._context), key=f"{name}-parcel")
+        # Each task carries its own copy: Dask keeps tasks beside shared data, on a single worker.
+        parcel = _packed(task, self._context)
+        most = self._jobs or max(2 * self.slots, _FEWEST_QUEUED)
         running: dict[Any, int] = {}
         started = 0
         try:
             while running or started < total:
-                while len(running) < (self._jobs or total) and started < total:
+                while len(running) < most and started < total:
                     key = f"{name}-{started}"
                     running[self._client.submit(_supervise, parcel, started, key, key=key)] = (
                         started
@@ -79,13 +80,12 @@ class Cluster:
                 self._context.check_time()
                 if self._client.status != "running":
                     raise SolverError("the Dask scheduler is gone", "Start it again.")
-                with suppress(TimeoutError, distributed.CancelledError):
-                    distributed.wait(list(running), _POLL_SECONDS, "FIRST_COMPLETED")
+                time.sleep(_POLL_SECONDS)
                 for future in [future for future in running if future.done()]:
                     if (outcome := _fetched(future)) is not None:
                         yield running.pop(future), outcome
         finally:
-            for future in [*running, parcel]:
+            for future in running:
                 future.release()
 
 

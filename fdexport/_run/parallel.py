@@ -23,6 +23,7 @@ _Part = dict[Variable, Domain]
 
 # More parts balance the load better, but each one is transformed anew.
 _PARTS_PER_JOB = 2
+_MOST_VALUES_TRIED = 256
 _MOST_IDLE_SPLITS = 1000
 
 
@@ -70,12 +71,21 @@ def split(model: Model, wanted: int, context: Context) -> list[_Part]:
             watching[variable].append(constraint)
     variables = [variable for variable in model.declared if variable in watching]
 
-    def refuted(part: _Part, latest: Variable) -> bool:
-        fixed = {variable: domain.low for variable, domain in part.items() if domain.size == 1}
-        return any(
-            all(variable in fixed for variable in constraint.variables)
-            and not constraint.evaluate(fixed)
-            for constraint in watching[latest]
+    def open_values(part: _Part, variable: Variable) -> Domain:
+        """Without those that break a constraint at once, which would make empty parts."""
+        domain = part.get(variable, variable.domain)
+        if domain.size > _MOST_VALUES_TRIED:
+            return domain
+        fixed = {other: values.low for other, values in part.items() if values.size == 1}
+        decided = [
+            constraint
+            for constraint in watching[variable]
+            if all(other is variable or other in fixed for other in constraint.variables)
+        ]
+        return Domain.of(
+            value
+            for value in domain
+            if all(c.evaluate({**fixed, variable: value}) for c in decided)
         )
 
     parts: deque[_Part] = deque([{}])
@@ -88,13 +98,12 @@ def split(model: Model, wanted: int, context: Context) -> list[_Part]:
         if first is None:
             parts.append(part)
             continue
-        narrowed = ({**part, first: d} for d in _cut(part.get(first, first.domain), wanted))
-        parts.extend(narrower for narrower in narrowed if not refuted(narrower, first))
+        parts.extend({**part, first: piece} for piece in _cut(open_values(part, first), wanted))
     return list(parts)
 
 
 def _cut(domain: Domain, most: int) -> list[Domain]:
-    """Two or more pieces, and at most `most`."""
+    """At most `most` pieces, none of them empty."""
     if domain.size <= most:
         return [Domain.span(value, value) for value in domain]
     reach = domain.high - domain.low + 1
