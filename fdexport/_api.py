@@ -10,6 +10,7 @@ from fdexport._model.model import Model
 from fdexport._run.chain import Via, load_model, without_objective
 from fdexport._run.explain import Explainer, Explanation
 from fdexport._run.export import export_model
+from fdexport._run.mapfile import map_path
 from fdexport._run.parallel import count_in_parts
 from fdexport._run.proof import proof_files
 from fdexport._run.results import Result, Solution
@@ -63,7 +64,7 @@ def export(
 ) -> None:
     """Write `model` to `path`, and the way back to ``path + ".map.json"``."""
     context = Context(options, plugins)
-    loaded = _as_source(model, [path, f"{path}.map.json"], drop_objective, context)
+    loaded = _as_source(model, [path, map_path(path)], drop_objective, context)
     export_model(loaded, path, context, to, via)
 
 

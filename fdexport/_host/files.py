@@ -32,7 +32,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _DECLARATION = re.compile(
-    rb"""\s*(?:<\?xml[^>]*encoding\s*=\s*["']|#[^\n]*coding[:=]\s*)([\w.-]+)"""
+    rb"""\s*(?:<\?xml[^>]*encoding\s*=\s*["']|(?:#![^\n]*\n)?#[^\n]*coding[:=]\s*)([\w.-]+)"""
 )
 
 
@@ -59,6 +59,9 @@ class Source:
                     "Save it as UTF-8.",
                     self.name,
                 ) from None
+            if b"\0" in self.data:
+                remedy = "Check the path, and unpack the file if it is a zip or tar archive."
+                raise InputError("the file is not text", remedy, self.name) from None
             message = f"{self.name}: not UTF-8, so it is read as Windows-1252. Save it as UTF-8."
             warnings.warn(message, ExportWarning, stacklevel=2)
             text = self.data.decode("cp1252", errors="replace")

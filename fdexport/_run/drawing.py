@@ -21,6 +21,8 @@ def called(model: Model, name: str) -> list[tuple[Constraint, Label]]:
     """The constraints with this name, or else those whose place ends so, as in ``roster.py:24``."""
     found = [pair for pair in model.labelled() if pair[1].name == name]
     found = found or [pair for pair in model.labelled() if pair[1].place.endswith(name)]
+    # A merged constraint has a name that holds those of its parts.
+    found = found or [pair for pair in model.labelled() if name in pair[1].name]
     if not found:
         known = {label.name or label.place for label in model.labels}
         raise InputError(f"there is no constraint '{name}'", suggest(name, known))

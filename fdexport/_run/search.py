@@ -165,6 +165,8 @@ class Search:
             )
         self._model, self._via, self._context, self._proof = model, via, context, proof
         self._variables = model.declared
+        self._names = [variable.name for variable in self._variables]
+        self._symbolic = [(at, v) for at, v in enumerate(self._variables) if v.symbols is not None]
         self._verifier = Verifier(model)
         self._latest: tuple[Solution, int | None] | None = None
         self._finished = False
@@ -214,7 +216,6 @@ class Search:
         return Result(status, self._latest[1], [self._latest[0]], stopped)
 
     def _checked(self, values: list[int]) -> tuple[Solution, int | None]:
-        assignment = dict(zip(self._variables, values, strict=True))
         objective = None
         # A model that a transform gave has variables of its own, whose values are not known here.
         if len(self._variables) == len(self._model.variables):
@@ -224,10 +225,12 @@ class Search:
                     "Try another solver, and run 'fdexport check' on the model.",
                 )
             if self.goal == "optimize" and self._model.objective:
+                assignment = dict(zip(self._variables, values, strict=True))
                 objective = self._model.objective.term.evaluate(assignment)
-        return Solution(
-            (v.name, shown_value(v, value)) for v, value in assignment.items()
-        ), objective
+        solution = Solution(zip(self._names, values, strict=True))
+        for at, variable in self._symbolic:
+            solution[variable.name] = shown_value(variable, values[at])
+        return solution, objective
 
 
 def _asked_once(

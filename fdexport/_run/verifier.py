@@ -1,19 +1,30 @@
 """Checks many solutions of one model without evaluating the same thing twice."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from operator import itemgetter
+from typing import NamedTuple
 
 from fdexport._lazy import lazy
 from fdexport._model.model import Model
-from fdexport._model.terms import Constraint
+from fdexport._model.terms import Constraint, Variable
 
-_MOST_REMEMBERED_VALUES = 500_000
+_MOST_REMEMBERED_VALUES = 2_000_000
+# Few enough variables that their tuples recur, and enough to stand for many constraints.
+_GROUP_WIDTH = 7
 
-_Check = tuple[Callable[[Sequence[int]], Hashable], set[Hashable], Constraint]
+
+class _Check(NamedTuple):
+    """A constraint, or a group of checks, with the tuples of its variables that have passed."""
+
+    pick: Callable[[Sequence[int]], Hashable]
+    passed: set[Hashable]
+    variables: Sequence[Variable]
+    constraint: Constraint | None
+    parts: Sequence["_Check"]
 
 
 class Verifier:
-    """`Model.violation` with a bounded memory of the tuples that each constraint has accepted."""
+    """`Model.violation` with a bounded memory of the tuples that have passed."""
 
     def __init__(self, model: Model) -> None:
         self._model = model
@@ -22,26 +33,58 @@ class Verifier:
 
     def violation(self, values: Sequence[int]) -> str | None:
         """What these values of the model's variables break, or None for a solution."""
-        assignment = dict(zip(self._model.variables, values, strict=True))
         # Most searches give one solution, and the first settles constraints without variables.
-        if self._first or not all(value in v.domain for v, value in assignment.items()):
-            broken = self._model.violation(assignment)
-            self._first = self._first and broken is not None
-            return broken
-        for pick, accepted, constraint in self._checks:
-            if pick(values) not in accepted:
-                if not constraint.evaluate(assignment):
-                    return self._model.violation(assignment)
-                if self._room > 0:
-                    self._room -= len(constraint.variables) + 1
-                    accepted.add(pick(values))
-        return None
+        if not self._first and self._pass(self._checks, values):
+            return None
+        broken = self._model.violation(dict(zip(self._model.variables, values, strict=True)))
+        self._first = self._first and broken is not None
+        return broken
+
+    def _pass(self, checks: Iterable[_Check], values: Sequence[int]) -> bool:
+        for pick, passed, variables, constraint, parts in checks:
+            if pick(values) in passed:
+                continue
+            if parts:
+                holds = self._pass(parts, values)
+            else:
+                own = {variable: values[self._position[variable]] for variable in variables}
+                holds = all(value in variable.domain for variable, value in own.items()) and (
+                    constraint is None or bool(constraint.evaluate(own))
+                )
+            if not holds:
+                return False
+            if self._room > 0:
+                self._room -= len(variables) + 8  # An entry costs as much as eight values.
+                passed.add(pick(values))
+        return True
+
+    @lazy
+    def _position(self) -> dict[Variable, int]:
+        return {variable: at for at, variable in enumerate(self._model.variables)}
 
     @lazy
     def _checks(self) -> list[_Check]:
-        position = {variable: at for at, variable in enumerate(self._model.variables)}
-        return [
-            (itemgetter(*(position[v] for v in constraint.variables)), set(), constraint)
-            for constraint in self._model.constraints
-            if constraint.variables
-        ]
+        checks = [self._check(c.variables, c) for c in self._model.constraints if c.variables]
+        used = {variable for check in checks for variable in check.variables}
+        checks += [self._check([v]) for v in self._model.variables if v not in used]
+        return list(self._grouped(checks))
+
+    def _grouped(self, checks: list[_Check]) -> Iterator[_Check]:
+        start = 0
+        while start < len(checks):
+            scope, end = dict.fromkeys(checks[start].variables), start + 1
+            while end < len(checks) and len(scope.keys() | checks[end].variables) <= _GROUP_WIDTH:
+                scope.update(dict.fromkeys(checks[end].variables))
+                end += 1
+            parts = checks[start:end]
+            yield self._check(list(scope), parts=parts) if len(parts) > 1 else parts[0]
+            start = end
+
+    def _check(
+        self,
+        variables: Sequence[Variable],
+        constraint: Constraint | None = None,
+        parts: Sequence[_Check] = (),
+    ) -> _Check:
+        pick = itemgetter(*(self._position[variable] for variable in variables))
+        return _Check(pick, set(), variables, constraint, parts)

@@ -14,6 +14,7 @@ from fdexport._host.files import COMPRESSED_SUFFIXES, FilePath, bare_name, prote
 from fdexport._host.items import OutputFormat
 from fdexport._run.chain import transforms, without_objective
 from fdexport._run.export import export_model, output_format
+from fdexport._run.mapfile import map_path
 from fdexport.cli import _options as flags
 from fdexport.cli._process import tell
 
@@ -64,7 +65,7 @@ def export(
             targets = [output]
         # Mistakes in the flags should not wait for a large model to load, or recur for each one.
         transforms(via, output_format(targets[0], to, context).takes, context)
-        protect(models, [*targets, *(f"{target}.map.json" for target in targets)])
+        protect(models, [*targets, *map(map_path, targets)])
         if not in_folder and scheduler is None:
             model = setup.load(models[0], context)
             model = without_objective(model) if drop_objective else model

@@ -40,9 +40,9 @@ class JsonPrinter(Printer):
     """One JSON object. An enumeration has a solution per line and is never held in memory."""
 
     def add(self, result: Result) -> None:
+        text = f"{',' if self.listed else _json_head(result)}\n{json.dumps(result.solution)}"
         self.listed += 1
-        before = "," if self.listed > 1 else _json_head(result)
-        emit(f"{before}\n{json.dumps(result.solution)}", end="")
+        emit(text, end="")
 
     def finish(self, result: Result) -> None:
         if self.listed:

@@ -90,6 +90,11 @@ def test_nth_chooses_among_constraints_of_one_name(cli):
     assert ("x[2]" in first.out, "x[2]" in second.out) == (False, True)
 
 
+def test_a_merged_diagram_goes_by_the_name_of_a_part(cli):
+    dot = cli("inspect mixed.py --via regular,intersect --draw small").out
+    assert "x[5]" in dot
+
+
 @pytest.mark.external
 def test_graphviz_shows_odd_names_as_text(cli):
     if not shutil.which("dot"):

@@ -182,10 +182,10 @@ def test_without_a_proof_the_files_stay_as_they_were(cli, snapshot, line, code, 
     assert snapshot() == before
 
 
-@pytest.mark.parametrize("wrong", [[1, 1, 0], [0, 3, 0], [0, 1, 2]])
+@pytest.mark.parametrize("wrong", [[1, 1, 0, 0], [0, 3, 0, 0], [0, 1, 2, 0], [0, 1, 1, 3]])
 @pytest.mark.parametrize("before", [0, 1, 3])
 def test_a_false_solution_is_caught_anywhere_in_a_listing(wrong, before):
-    right = [[0, 1, 0], [0, 1, 1], [1, 2, 2]][:before]
+    right = [[0, 1, 0, 0], [0, 1, 1, 0], [1, 2, 2, 1]][:before]
 
     class Liar:
         @hookimpl
@@ -194,7 +194,7 @@ def test_a_false_solution_is_caught_anywhere_in_a_listing(wrong, before):
             return [Solver("liar", "", lambda *_: found, takes=fd.Model, goals=["enumerate"])]
 
     m = fd.Model()
-    x = m.int_array("x", 3, range(3))
+    x = m.int_array("x", 4, range(3))
     m.add(x[0] < x[1], x[2] <= x[1])
     found = fd.solutions(m, solver="liar", plugins=[Liar()])
     assert [next(found)[x] for _ in right] == right

@@ -1,0 +1,198 @@
+"""Models and answers as people really save them give the same result as clean ones."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+from pathlib import Path
+
+import pytest
+
+CLEAN = {
+    "json": """{
+ "variables": [{"id": "x", "domain": [0, 3]},
+  {"id": "y", "type": "symbolic", "domain": ["thé", "café"]}],
+ "constraints": [
+  {"constraint": "extension", "list": ["x", "y"], "supports": [[3, "café"]]}]}
+""",
+    "xml": """<instance format="XCSP3" type="CSP">
+ <variables> <var id="x"> 0 3 </var> <var id="y" type="symbolic"> thé café </var> </variables>
+ <constraints>
+  <extension> <list> x y </list> <supports> (3,café) </supports> </extension>
+ </constraints>
+</instance>
+""",
+    "py": """import fdexport as fd
+model = fd.Model()
+x, y = model.int_var("x", [0, 3]), model.int_var("y", ["thé", "café"])
+model.add(fd.table([x, y], supports=[(3, "café")]))
+""",
+}
+SOLVED = (0, "SAT\nx = 3\ny = café\n", "")
+COMMENTS = {"json": "// née 2020\n", "xml": "<!-- née 2020 -->\n", "py": "# née 2020\n"}
+
+FORMS = {
+    "clean": str.encode,
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "PowerShell": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "UTF-16 BE": lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
+    "UTF-16 without a mark": lambda text: text.encode("utf-16-le"),
+    "UTF-32": lambda text: text.encode("utf-32"),
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "blank lines": lambda text: ("\n" + text.replace("\n", "  \n\n")).encode(),
+    "tabs": lambda text: text.replace(" ", "\t").encode(),
+    "no last line end": lambda text: text.rstrip().encode(),
+    "gzip": lambda text: gzip.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode()),
+    "lzma": lambda text: lzma.compress(text.encode(), lzma.FORMAT_ALONE),
+    "bzip2 of UTF-16": lambda text: bz2.compress(text.encode("utf-16")),
+}
+
+
+@pytest.fixture
+def solve(cli):
+    def run(name, content):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return cli(f"solve '{name}' --solver reference")
+
+    return run
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("ending", CLEAN)
+def test_a_model_in_any_form(solve, ending, form):
+    assert solve(f"m.{ending}", FORMS[form](CLEAN[ending])) == SOLVED
+
+
+@pytest.mark.parametrize("ending", CLEAN)
+def test_comments(solve, ending):
+    assert (
+        solve(f"m.{ending}", COMMENTS[ending].join(["", *CLEAN[ending].splitlines(True), ""]))
+        == SOLVED
+    )
+
+
+@pytest.mark.parametrize("ending", CLEAN)
+def test_an_undeclared_code_page_is_read_with_a_warning(solve, ending):
+    done = solve(f"m.{ending}", CLEAN[ending].encode("cp1252"))
+    assert done[:2] == SOLVED[:2]
+    assert done.err.startswith(f"warning: m.{ending}: not UTF-8")
+
+
+@pytest.mark.parametrize("encoding", ["iso-8859-1", "cp850", "macintosh", "utf-16"])
+@pytest.mark.parametrize(
+    ("ending", "declaration"),
+    [
+        ("xml", '<?xml version="1.0" encoding="{}"?>\n'),
+        ("py", "# -*- coding: {} -*-\n"),
+        ("py", "#!/usr/bin/env python\n# coding={}\n"),
+    ],
+)
+def test_a_declared_code_page(solve, ending, declaration, encoding):
+    text = declaration.format(encoding) + CLEAN[ending]
+    assert solve(f"m.{ending}", text.encode(encoding)) == SOLVED
+
+
+@pytest.mark.parametrize("name", ["M.{upper}", "m.{upper}.GZ", "mes modèles/l été [1].{lower}"])
+@pytest.mark.parametrize("ending", CLEAN)
+def test_upper_case_spaces_and_accents_in_the_path(solve, ending, name):
+    content = FORMS["gzip" if name.endswith("GZ") else "clean"](CLEAN[ending])
+    assert solve(name.format(upper=ending.upper(), lower=ending), content) == SOLVED
+
+
+@pytest.mark.parametrize("name", ["m", "m.txt", "m.json", "m.xml", "m.xml.gz"])
+@pytest.mark.parametrize("ending", ["json", "xml"])
+def test_a_wrong_or_missing_ending(solve, ending, name):
+    assert solve(name, CLEAN[ending]) == SOLVED
+
+
+@pytest.mark.parametrize("ending", ["json", "xml"])
+def test_a_compressed_model_on_standard_input(cli, ending):
+    assert cli("solve - --solver reference", FORMS["gzip"](CLEAN[ending])) == SOLVED
+
+
+@pytest.mark.parametrize("three", ["3.0", '"3"', "3e0"])
+def test_other_spellings_of_an_integer_in_json(solve, three):
+    assert solve("m.json", CLEAN["json"].replace("3", three)) == SOLVED
+
+
+@pytest.mark.parametrize(
+    ("ending", "old", "new", "place", "cause"),
+    [
+        ("json", '"id": "x"', '"id": "x", "id": "z"', "m.json:", "'id'"),
+        ("json", '"id": "y"', '"id": "x"', "m.json:$.variables[1]", "twice"),
+        ("json", "[0, 3]", "[0, 3.5]", "m.json:$.variables[0]", "3.5"),
+        ("json", '"café"]]', '"café"], [0]]', "m.json:$.constraints[0]", "1 value"),
+        ("json", '["x", "y"]', '["x", "z"]', "m.json:$.constraints[0]", "'z'"),
+        ("xml", 'id="y"', 'id="x"', "m.xml:2", "twice"),
+        ("xml", "0 3", "0 3.5", "m.xml:2", "3.5"),
+        ("xml", "(3,café)", "(3,café)(0)", "m.xml:4", "1 value"),
+        ("xml", "x y", "x z", "m.xml:4", "'z'"),
+        ("py", "[0, 3]", "[0, 3.5]", "m.py:3", "3.5"),
+    ],
+)
+def test_what_is_ambiguous_gets_place_cause_and_remedy(solve, ending, old, new, place, cause):
+    refusal = solve(f"m.{ending}", CLEAN[ending].replace(old, new)).refusal
+    assert place in refusal
+    assert cause in refusal
+    assert ". " in refusal
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "m.json"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
+        (FORMS["gzip"](CLEAN["json"])[:-9], "damaged"),
+        (FORMS["xz"](CLEAN["json"])[:40], "damaged"),
+        (FORMS["PowerShell"](CLEAN["json"])[:-1], "utf-16"),
+        (b'<?xml version="1.0" encoding="klingon"?><instance/>', "klingon"),
+        (b'<?xml version="1.0" encoding="zlib"?><instance/>', "zlib"),
+    ],
+    ids=["empty", "picture", "cut gzip", "cut xz", "cut UTF-16", "unknown code page", "no text"],
+)
+def test_a_damaged_file_is_refused(solve, content, cause):
+    assert cause in solve("m.json", content).refusal
+
+
+@pytest.mark.parametrize("name", ["m", "m.txt", "m.json", "m.xml", "m.py.bak", "-"])
+def test_content_is_never_guessed_to_be_python(cli, name):
+    program = CLEAN["py"] + "open('ran', 'w').close()\n"
+    Path(name).write_text(program, encoding="utf-8")
+    assert cli(f"solve {name}", program.encode()).refusal
+    assert not Path("ran").exists()
+    assert cli(f"solve {name} --from dsl", program.encode()) == SOLVED
+    assert Path("ran").exists()
+
+
+@pytest.mark.parametrize(
+    ("head", "domain"),
+    [
+        ('<!DOCTYPE instance [<!ENTITY d SYSTEM "other.txt">]>', "&d;"),
+        ("", '<include xmlns="http://www.w3.org/2001/XInclude" href="other.txt" parse="text"/>'),
+    ],
+)
+def test_xml_reads_no_other_file(solve, head, domain):
+    Path("other.txt").write_text("3 12345")
+    assert "12345" not in solve("m.xml", head + CLEAN["xml"].replace("0 3", domain)).refusal
+
+
+ANSWERS = {
+    "cnf": "c résumé\ns SATISFIABLE\nv 1 -2 0\n",
+    "opb": "c résumé\nv x1 -x2\ns SATISFIABLE\n",
+    "lp": "Optimal - objective value 0.00000000\n 0 x1 1 0\n 1 x2 0 0\n",
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("ending", ANSWERS)
+def test_an_answer_in_any_form(cli, ending, form):
+    Path("b.py").write_text(
+        "import fdexport as fd\nmodel = m = fd.Model()\nm.add(m.bool_var('à b') | m.bool_var('c'))",
+        encoding="utf-8",
+    )
+    assert cli(f"export b.py -o 'mon été.{ending.upper()}'").code == 0
+    Path("réponse 1").write_bytes(FORMS[form](ANSWERS[ending]))
+    assert cli(f"decode 'mon été.{ending.upper()}' 'réponse 1'") == (0, "SAT\nà b = 1\nc = 0\n", "")
