@@ -42,6 +42,11 @@ def read_binary_answer(source: Source, binary: BinaryModel, context: Context) ->
         values = _assignment(claim.literals, binary)
         if claim.objective is not None:
             _check_objective(claim.objective, claim.rounded, values, binary)
+        elif claim.status is Status.OPTIMUM and binary.objective is not None:
+            # With no cost to compare, a list that has false literals must be full to be trusted.
+            listed = np.isin(np.abs(binary.objective.literals), np.abs(claim.literals))
+            if (claim.literals < 0).any() and not listed.all():
+                raise AnswerError("it leaves out a variable of the objective", CUT_SHORT)
     except Error as error:
         raise error.at(source.name) from None
     return Answer(Status.SAT if claim.status is Status.UNKNOWN else claim.status, values)

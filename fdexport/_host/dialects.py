@@ -128,8 +128,8 @@ def _literals(model: list[str], size: int, ended: bool) -> NumberArray:
     if not literals.all():
         cause = "it sets a variable 0, which the export does not have"
         raise AnswerError(cause, "The answer was altered, or belongs to another export.")
-    if len(literals) < size and not (closed or ended):
-        raise AnswerError(f"it ends after {len(literals)} of the {size} variables", CUT_SHORT)
+    if not (closed or ended) and (given := len(np.unique(np.abs(literals)))) < size:
+        raise AnswerError(f"it ends after {given} of the {size} variables", CUT_SHORT)
     return literals
 
 
@@ -158,7 +158,7 @@ def _glpk_report(text: str, size: int) -> Claim:
 
 
 def _cbc(text: str, size: int) -> Claim:
-    head = _expect(r"\n\s*(.*) - objective value +(\S+)(?:.*\n)", text)
+    head = _expect(r"\A\n(.*) - objective value +(\S+)(?:.*\n)", text)
     status = Status.UNKNOWN
     if head[1].lower() in ("infeasible", "integer infeasible"):
         status = Status.UNSAT

@@ -146,6 +146,7 @@ def test_an_answer_without_a_solution(format, text, status, decode):
         ("opb", "s OPTIMUM FOUND\nv x1 -x2 -x3 -x4 -x5 x6", "ends after 6 of the 11"),
         ("opb", "s OPTIMUM FOUND\nv x1 -x2 -x3\n", "sets 3 of the 11 variables"),
         ("opb", f"o -5\ns OPTIMUM FOUND\nv {OPB_WORSE}\n", "objective -5, but its values give -4"),
+        ("opb", "s OPTIMUM FOUND\nv x1 -x2 x5\n", "leaves out a variable of the objective"),
         ("lp", "s mip 12 8 n 0\ne o f\n", "read 8 variables"),
         ("lp", "s mip 12 9 o 5\nj 1 1\nj 6 1\nj 9 1\n", "cut short"),
         ("lp", "Optimal - objective value 5\n 0 x1 1 0\n 5 x6 1 1\n", "objective 5, but"),
