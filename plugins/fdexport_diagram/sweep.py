@@ -57,7 +57,7 @@ class Trail(NamedTuple):
 
     def after(self, step: Step, cells: NumberArray, targets: NumberArray | None) -> "Trail":
         if targets is None:
-            bounds = np.arange(len(cells) + 1)
+            bounds: NumberArray = np.arange(len(cells) + 1)
         else:
             cells = cells.take(np.argsort(targets, kind="stable"))
             bounds = np.append(0, np.cumsum(np.bincount(targets)))

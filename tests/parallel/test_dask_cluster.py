@@ -90,6 +90,17 @@ def test_a_cluster_without_workers_is_pointed_out():
         fd.count(ROSTER, scheduler=cluster.scheduler_address, time_limit=2)
 
 
+def test_losing_the_scheduler_is_an_error(gate):
+    with ThreadPoolExecutor(1) as background:
+        with loopback_cluster(1) as cluster:
+            arguments = {"scheduler": cluster.scheduler_address, "time_limit": 40, **gate.arguments}
+            counted = background.submit(fd.count, ROSTER, **arguments)
+            gate.wait_for_tasks(1)
+        with pytest.raises(fd.SolverError):
+            counted.result()
+    gate.wait_until_none_runs()
+
+
 def test_a_scheduler_that_does_not_answer(monkeypatch):
     pytest.importorskip("distributed", reason="needs the extra 'dask'")
     monkeypatch.setattr("fdexport._run.executors_dask._CONNECT_SECONDS", 0.3)
