@@ -66,8 +66,11 @@ def _ordered(fields: Fields) -> Constraint:
         relation = _ORDERS[_CASES.index(fields.choice("case", _CASES))]
     else:
         relation = fields.choice("operator", _ORDERS)
+    terms = fields.terms()
     lengths = fields.terms("lengths") if "lengths" in fields else None
-    return fd.ordered(fields.terms(), relation, lengths)
+    if lengths and len(lengths) == len(terms):
+        lengths = lengths[:-1]  # Some models give every task a length, though the last is not used.
+    return fd.ordered(terms, relation, lengths)
 
 
 def _lex(fields: Fields) -> Constraint:

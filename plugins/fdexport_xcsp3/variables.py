@@ -15,8 +15,8 @@ from fdexport_xcsp3.names import Names
 from fdexport_xcsp3.originals import Originals
 from fdexport_xcsp3.syntax import integer, integer_set, words
 
-_NAME = re.compile(r"[^\W\d][^\[\](){},%*\x00-\x1f]*")
-_SYMBOL = re.compile(r"[^\W\d][^\[\](){},\x00-\x1f]*")
+_NAME = re.compile(r"[^\W\d][^\[\](){},%*\x00-\x1f\ud800-\udfff]*")
+_SYMBOL = re.compile(r"[^\W\d][^\[\](){},\x00-\x1f\ud800-\udfff]*")
 _TYPES = ("integer", "symbolic")
 _MOST_AXES = 32  # NumPy's bound.
 

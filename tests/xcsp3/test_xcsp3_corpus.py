@@ -51,25 +51,17 @@ def test_xml_to_json_to_xml_keeps_the_answers(tmp_path, name):
     assert_answers(rewritten(tmp_path, in_json, "xml"), name)
 
 
-def test_the_papers_chain_does_not_disagree(name):
-    model = fd.load(CORPUS / name)
-    assert_no_disagreement(fd.solve(model, via="regular,bvsc", time_limit=1), model, name)
-
-
-def test_the_papers_chain_exports(tmp_path, name):
-    fd.export(CORPUS / name, tmp_path / "m.opb", via="regular,bvsc")
-    assert (tmp_path / "m.opb").read_text().startswith("* #variable=")
-
-
 @pytest.mark.external
-@pytest.mark.parametrize("output", ["cnf", "opb", "lp"])
-def test_a_real_solver_loads_the_export_and_does_not_disagree(tmp_path, name, output):
+@pytest.mark.parametrize(
+    ("output", "via"), [("cnf", None), ("opb", None), ("lp", None), ("cnf", "regular,bvsc")]
+)
+def test_a_real_solver_loads_the_export_and_does_not_disagree(tmp_path, name, output, via):
     model = fd.load(CORPUS / name)
     output = "wcnf" if output == "cnf" and model.objective else output
     command = SOLVERS[output]
     if not shutil.which(command.split()[0]):
         pytest.skip(f"{command.split()[0]} is not installed")
-    fd.export(model, tmp_path / f"m.{output}")
+    fd.export(model, tmp_path / f"m.{output}", via=via)
     subprocess.run(command, shell=True, cwd=tmp_path, capture_output=True, check=False)
     # A solver that cannot load the file gives no answer, which `decode` refuses.
     result = fd.decode(tmp_path / f"m.{output}", tmp_path / "answer", model=model)

@@ -117,6 +117,7 @@ ON_A_ROW = {
     "ordered; list: y x[0..1]; lengths: 1 x[2]; operator: lt": lambda x, y: (
         y + 1 < x[0] and x[0] + x[2] < x[1]
     ),
+    "ordered; list: x[0] y; lengths: 2 9; operator: le": lambda x, y: x[0] + 2 <= y,
     'ordered case="increasing": x[]': lambda x, y: list(x) == sorted(x),
     "lex; list: x[0..1]; list: x[2] y; operator: gt": lambda x, y: x[:2] > (x[2], y),
     "lex; list: 0 2; list: x[0..1]; list: 2 y; operator: le": lambda x, y: (
