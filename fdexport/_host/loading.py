@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fdexport._errors import InputError, PluginError, suggest
+from fdexport._host.files import Source
 
 
 class Origin(NamedTuple):
@@ -91,7 +92,7 @@ def _import_file(path: Path) -> object:
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
     try:
         # Compiled afresh, since cached bytecode can outlive an edit made within the same second.
-        exec(loader.source_to_code(path.read_bytes(), str(path)), vars(module))
+        exec(compile(Source(str(path), path.read_bytes()).text, str(path), "exec"), vars(module))
     except BaseException:
         del sys.modules[name]
         raise

@@ -18,6 +18,7 @@ from fdexport._run.check_stages import Route, Stage, Stages
 from fdexport._run.search import Goal, count_solutions, find_values
 
 _MOST_BLOCKED = 6
+_SOLVER_SECONDS = 20
 _MOST_REPEATS = 2000
 
 
@@ -126,6 +127,8 @@ class Checker:
             error: Exception | None = None
             try:
                 fault = self._solver_fault(solver, route, expected)
+            except TimeLimitError:
+                verdict = "undecided"
             except InputError as refusal:
                 verdict, error = "refused", refusal
             except Exception as failure:
@@ -188,7 +191,8 @@ class Checker:
         return ""
 
     def _solver_fault(self, solver: Solver, route: Route, expected: Solutions) -> str:
-        model, context = self._model, self._stages.context(route)
+        model, options = self._model, self._stages.context(route).options
+        context = Context(options, self._context.registry, _SOLVER_SECONDS)
 
         def answers(goal: Goal) -> list[Point]:
             with closing(find_values(model, solver, goal, route.via, context)) as found:

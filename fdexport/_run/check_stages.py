@@ -219,6 +219,8 @@ def _reread(before: Stage, reader: InputFormat, context: Context) -> Stage:
     if reader.render is not None:
         with context.registry.blaming(reader):
             data = reader.render(model, context).encode()
+    elif reader.name not in [output.name for output in context.registry.all(OutputFormat)]:
+        raise context.registry.fault(reader, "has no `render`, so no model can be written for it")
     else:
         writer = context.registry.get(OutputFormat, reader.name)
         model = prepared(model, writer, context)

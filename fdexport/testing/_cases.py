@@ -1,7 +1,7 @@
 """Which models go along which routes. Everything comes from the registry, nothing from a list."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import cycle, islice, product
 from typing import Any
@@ -63,7 +63,8 @@ class Catalogue:
         self, length: int = 1, kinds: Iterable[str] | None = None
     ) -> st.SearchStrategy[fd.Model]:
         """Models of a size that suits chains of this length."""
-        return models(kinds, plugins=self.registry, **_SIZES.get(length, {}))
+        # Deferred, so that a constraint with no generator fails its own tests and no others.
+        return st.deferred(lambda: models(kinds, plugins=self.registry, **_SIZES.get(length, {})))
 
     def chains(self, length: int) -> list[tuple[str, ...]]:
         """Every chain of this many transforms. Length 1 includes the default chain."""
@@ -117,19 +118,23 @@ class Catalogue:
     def item_cases(self, item: items.Item, examples: int) -> Iterator[Case]:
         """The tests for one item: chains of one, two and three transforms, and its options."""
         title = f"{item.kind} {item.name}"
-        ends, kinds = self.ends(), None
-        keep: Callable[[Sequence[str]], bool] = lambda chain: True  # noqa: E731
+        ends, kinds, least = self.ends(), None, 1
+        needed: set[str] = set()
+        barred: set[str] = set()
         match item:
             case items.InputFormat():
-                if item.render is None and item.name not in [o.name for o in self.outputs]:
-                    raise self.registry.fault(item, "has no `render`, so the kit cannot write it")
                 ends = [replace(end, source=item.name) for end in ends]
             case items.Transform():
-                keep = lambda chain: item.name in chain  # noqa: E731
+                needed = {item.name}
             case items.OutputFormat():
                 ends = [Route(to=item.name)]
             case items.Solver():
                 ends = [Route(solver=item.name)]
+                if item.takes is fd.Model:
+                    yield Case(f"{title}, alone", self.models(), ends, examples)
+                    # Many added variables would swamp it, so it gets small models and none binary.
+                    barred = {t.name for t in self.transforms if t.gives is not fd.Model}
+                    least = 2
             case items.ConstraintKind():
                 kinds = [item.name]
                 yield self._on_kind(title, item, examples)
@@ -140,8 +145,12 @@ class Catalogue:
                 yield Case(f"{title}, on single rows", row_models(), ends, 2 * examples)
                 wide = models(["extension"], max_variables=1, max_values=24, large=False)
                 yield Case(f"{title}, on groups", wide, through([["bvsc"]], ends), examples // 2)
+
+        def fitting(length: int) -> list[tuple[str, ...]]:
+            return [c for c in self.chains(length) if needed <= set(c) and barred.isdisjoint(c)]
+
         for length, share in ((1, 1), (2, 5), (3, 20)):
-            routes = through(filter(keep, self.chains(length)), ends)
+            routes = through(fitting(length), ends)
             if length == 3:
                 # One end per chain is enough here: each end has met every pair of transforms.
                 routes = [
@@ -151,11 +160,13 @@ class Catalogue:
             if length > 1 or kinds is None:
                 name = f"{title}, in chains of {length}"
                 width = 6 if length == 1 else 12
-                yield Case(name, self.models(length, kinds), routes, examples // share, width)
+                yield Case(
+                    name, self.models(max(length, least), kinds), routes, examples // share, width
+                )
         for setting in self.settings(item):
-            routes = through(filter(keep, self.chains(1)), [with_options(e, setting) for e in ends])
+            routes = through(fitting(1), [with_options(e, setting) for e in ends])
             name = ", ".join([title, *(f"{key}={value}" for key, value in setting.items())])
-            yield Case(name, self.models(1, kinds), routes, examples // 2, 2)
+            yield Case(name, self.models(least, kinds), routes, examples // 2, 2)
 
     def _on_kind(self, name: str, kind: items.ConstraintKind, examples: int) -> Case:
         """Every transform on every model, at times with budgets that force decomposition."""

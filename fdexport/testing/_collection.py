@@ -24,7 +24,10 @@ class Collection:
                 warnings.simplefilter("ignore", fd.ExportWarning)
                 self._registry = Registry(given)
             names = dict.fromkeys(self._registry.name_of(name) for name in given)
-            catalogue, examples = Catalogue(self._registry), config.getoption("fdexport_examples")
+            catalogue, examples = (
+                Catalogue(self._registry),
+                max(config.getoption("fdexport_examples"), 1),
+            )
             self._cases = {name: list(catalogue.cases(name, examples)) for name in names}
         except fd.Error as error:
             raise pytest.UsageError(str(error)) from None
@@ -62,7 +65,7 @@ class _Test(pytest.Item):
         self._case.run(self._registry, self.config.getoption("fdexport_seed"))
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
-        if isinstance(excinfo.value, AssertionError):
+        if isinstance(excinfo.value, AssertionError | fd.Error):
             return str(excinfo.value)
         return super().repr_failure(excinfo, style)
 

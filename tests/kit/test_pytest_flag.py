@@ -39,6 +39,21 @@ def test_a_broken_module_fails_with_chain_stage_solution_and_model(pytester):
     )
 
 
+def test_an_item_that_the_kit_cannot_exercise_fails_its_own_tests(pytester):
+    pytester.makepyfile(
+        bare="""
+        import fdexport as fd
+        from fdexport.plugin import ConstraintKind, InputFormat, hookimpl
+
+        fdexport_inputs = hookimpl(lambda: [InputFormat("mute", "", print)])
+        fdexport_constraints = hookimpl(lambda: [ConstraintKind("odd", "", fd.all_equal)])
+        """
+    )
+    result = run(pytester, "bare.py", "-k", "2")
+    result.assert_outcomes(failed=2, deselected=4)
+    result.stdout.fnmatch_lines_random(["*'odd' has no `example`*", "*'mute' has no `render`*"])
+
+
 def test_an_installed_plugin_is_found_by_name(pytester):
     result = run(pytester, "pb", "--collect-only", "-q")
     result.stdout.fnmatch_lines(["fdexport-pb::pb adder, on single rows"])
