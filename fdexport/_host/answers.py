@@ -29,7 +29,7 @@ def read_binary_answer(source: Source, binary: BinaryModel, context: Context) ->
     from fdexport._host.dialects import parse
 
     try:
-        claim = parse(_COLOUR.sub("", source.text), binary.size)
+        claim = parse(_COLOUR.sub("", source.text).replace("\t", " "), binary.size)
         found = {"variables": binary.size, "rows": sum(map(len, binary.blocks))}
         for unit, count in claim.sizes:
             if count != found[unit]:

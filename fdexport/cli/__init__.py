@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # A model is millions of objects that all stay alive, so frequent collection finds nothing.
     gc.set_threshold(200_000, 20, 100)
-    if sys.stdout is not None and sys.stdout is sys.__stdout__:
+    if sys.stdout is sys.__stdout__ and sys.stdout is not None:
         # Unbuffered, as under PYTHONUNBUFFERED, it would lose the rest of a partial write silently.
         sys.stdout = open(  # noqa: SIM115
             sys.stdout.fileno(),

@@ -84,6 +84,6 @@ def dispatch(arguments: Sequence[str]) -> int:
         return done.exit_code
     except click.UsageError as error:
         cause = error.format_message().rstrip(".")
-        command = error.ctx.command_path if error.ctx else " ".join([_NAME, *arguments[:1]])
+        command = " ".join([_NAME, *(word for word in arguments[:1] if word in app.commands)])
         ending = " " if cause.endswith(("?", "?)")) else ". "
         raise InputError(f"{cause[0].lower()}{cause[1:]}{ending}See '{command} --help'.") from None

@@ -118,4 +118,7 @@ def with_setup(command: Command) -> Command:
         setup = Setup(**{field.name: flags.pop(field.name) for field in fields(Setup)})
         return command(setup=setup, **flags)
 
-    return functools.reduce(lambda inner, flag: flag(inner), reversed(_SHARED), gathered)
+    flagged: Command = gathered
+    for flag in reversed(_SHARED):
+        flagged = flag(flagged)
+    return flagged

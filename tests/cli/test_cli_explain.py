@@ -18,9 +18,9 @@ def satisfiable(model, constraints):
 
 
 @st.composite
-def overconstrained(draw):
+def overconstrained(draw, drawn):
     """One of the kit's models, with each solution in turn cut off by one more constraint."""
-    model = draw(models())
+    model = draw(drawn)
     while (
         solution := fd.solve(model, solver="reference", drop_objective=True).solution
     ) is not None:
@@ -36,7 +36,7 @@ def test_a_conflict_is_unsatisfiable_and_minimal(solver):
     sizes = []
 
     @settings(max_examples=40)
-    @given(overconstrained())
+    @given(overconstrained(models()))
     def check(model):
         found = fd.explain(model, solver=solver)
         conflict = [member.constraint for member in found.conflict]

@@ -39,6 +39,7 @@ def plugin():
     [
         ("", "fdexport --help"),
         ("slove pair.py", "Did you mean 'solve'?"),
+        ("--show-completion", "'fdexport --help'"),
         ("--nonsense", "'fdexport --help'"),
         ("solve", "MODEL"),
         ("solve pair.py --jsno", "--json"),
