@@ -134,9 +134,8 @@ def _content(value: Any, place: str) -> Any:
 
 
 def _entry(tag: str, fields: dict[str, Any], place: str) -> Entry:
-    return Entry(
-        tag, {key: _content(item, f"{place}.{key}") for key, item in fields.items()}, place
-    )
+    given = [(key, item) for key, item in fields.items() if item is not None or key not in REMARKS]
+    return Entry(tag, {key: _content(item, f"{place}.{key}") for key, item in given}, place)
 
 
 def _variable(value: Any, place: str) -> Entry:

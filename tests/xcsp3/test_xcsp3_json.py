@@ -125,7 +125,7 @@ def test_declarations(tmp_path):
 def test_comments_commas_and_spelled_numbers(tmp_path, name):
     text = """// a "model"
         {"variables": [{"id": "v", "note": "a // b ,]", /* wide */
-        "domain": [3.0, "4", 5e0,]}], # end
+        "class": null, "domain": [3.0, "4", 5e0,]}], # end
         }"""
     assert set(ranked(load(tmp_path, text, name))) == {(3,), (4,), (5,)}
 
