@@ -12,6 +12,7 @@ class Limits:
 
     file_bytes: int = field(default=2**28, metadata={"help": "bytes in a decompressed file"})
     nesting: int = field(default=200, metadata={"help": "levels of nesting"})
+    expression: int = field(default=5_000_000, metadata={"help": "nodes in an unfolded expression"})
     variables: int = field(default=2_000_000, metadata={"help": "variables or list items"})
     integer_bits: int = field(default=256, metadata={"help": "bits in an integer"})
     encoding: int = field(default=200_000_000, metadata={"help": "literals in an encoding"})

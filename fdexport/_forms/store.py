@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fdexport._arrays import NumberArray, run_sums
+from fdexport._arrays import NumberArray, run_sums, spans
 from fdexport._errors import LimitError
 from fdexport._forms.binary import FALSE, TRUE, BinaryModel, Block, Kind
 from fdexport._limits import Limits
@@ -35,6 +35,9 @@ class Store:
         self._literals: list[int] = []
         self._lengths: list[int] = []
         self._origins: list[int] = []
+        # So do small matrices, which are cheaper to simplify together.
+        self._matrices: list[tuple[NumberArray, int, int, int]] = []
+        self._waiting = 0
 
     @property
     def label(self) -> Label:
@@ -88,12 +91,16 @@ class Store:
 
     def clauses_of(self, *columns: Any) -> None:
         """One clause for each position of these arrays or single literals, which broadcast."""
-        shape = np.broadcast(*columns).shape if len(columns) > 1 else np.shape(columns[0])
-        self.reserve(int(np.prod(shape)) * len(columns))
-        matrix = np.empty((*shape, len(columns)), dtype=np.int32)
+        spread = np.broadcast(*columns)
+        if spread.size > _FULL_BLOCK:
+            self.reserve(spread.size * len(columns))
+        matrix = np.empty((*spread.shape, len(columns)), dtype=np.int32)
         for at, column in enumerate(columns):
             matrix[..., at] = column
-        self.clauses(matrix.reshape(-1, len(columns)))
+        self._matrices.append((matrix.ravel(), spread.size, len(columns), self._origin))
+        self._waiting += matrix.size
+        if self._waiting > _FULL_BLOCK:
+            self._flush()
 
     def exactly_one(
         self, literals: Any, lengths: NumberArray | None = None, origins: NumberArray | None = None
@@ -171,9 +178,16 @@ class Store:
         self.add_block(_unit_block(kind, literals, lengths, origins))
 
     def _flush(self) -> None:
-        waiting = [np.array(a, np.int32) for a in (self._literals, self._lengths, self._origins)]
+        singles = [np.array(a, np.int32) for a in (self._literals, self._lengths, self._origins)]
+        matrices = self._matrices
         self._literals, self._lengths, self._origins = [], [], []
-        self.clauses(*waiting)
+        self._matrices, self._waiting = [], 0
+        if len(singles[1]):
+            self.clauses(*singles)
+        if matrices:
+            literals, counts, *per_row = zip(*matrices, strict=True)
+            lengths, origins = (np.repeat(np.array(a, np.int32), counts) for a in per_row)
+            self.clauses(np.concatenate(literals), lengths, origins)
 
     def _packed(self) -> tuple[Block, ...]:
         """All blocks, with the small ones of each sort joined."""
@@ -213,13 +227,16 @@ def _unit_block(
 
 def _without_constants(block: Block) -> Block:
     true, free = block.literals == TRUE, np.abs(block.literals) != TRUE
-    lengths = run_sums(free, block.lengths).astype(np.int32)
+    ends = np.cumsum(block.lengths, dtype=np.int64)
+    owners = np.searchsorted(ends, np.flatnonzero(~free), side="right")
+    lengths = (block.lengths - np.bincount(owners, minlength=len(block))).astype(np.int32)
     if block.kind is Kind.CLAUSE:
-        open_rows = run_sums(true, block.lengths) == 0
-        free &= np.repeat(open_rows, block.lengths)
-        return _unit_block(
-            block.kind, block.literals[free], lengths[open_rows], block.origins[open_rows]
-        )
+        done = owners[true[~free]]
+        open_rows = np.ones(len(block), dtype=bool)
+        open_rows[done] = False
+        free[spans(ends[~open_rows] - block.lengths[~open_rows], block.lengths[~open_rows])] = False
+        literals, origins = block.literals[free], block.origins[open_rows]
+        return _unit_block(block.kind, literals, lengths[open_rows], origins)
     if block.kind is Kind.GROUP and not true.any():
         return _unit_block(block.kind, block.literals[free], lengths, block.origins)
     bounds = block.bounds - run_sums(block.weights * true, block.lengths)

@@ -1,11 +1,14 @@
 """The checks on a term as it enters a model, so that transforms can trust it."""
 
+from collections import Counter
 from collections.abc import Mapping
 
-from fdexport._errors import InputError
+from fdexport._errors import InputError, LimitError
 from fdexport._limits import Limits
 from fdexport._model.arithmetic import Power, Product, Sum
 from fdexport._model.terms import Constant, Term, Variable
+
+_SHALLOW = 4
 
 
 def validate(root: Term, variables: Mapping[str, Variable], limits: Limits) -> None:
@@ -37,9 +40,28 @@ def validate(root: Term, variables: Mapping[str, Variable], limits: Limits) -> N
                     "Pass the operands to Constraint.__init__, which converts them.",
                 )
         level = below
+    if depth > _SHALLOW:
+        _check_unfolded(root, limits)
     for term in reversed(growing):
         limits.check("integer_bits", _least_bits(term))
         limits.check("integer_bits", term.domain.magnitude.bit_length())
+
+
+def _check_unfolded(root: Term, limits: Limits) -> None:
+    """A term that reuses its parts at every level is small in memory, but vast written out."""
+    level, nodes = Counter([root]), 0
+    while level:
+        nodes += level.total()
+        below: Counter[Term] = Counter()
+        for term, times in level.items():
+            for operand in term.scope:
+                below[operand] += times
+        level = below
+    try:
+        limits.check("expression", nodes)
+    except LimitError as error:
+        error.remedy = f"Give the repeated parts variables of their own. {error.remedy}"
+        raise
 
 
 def _least_bits(term: Term) -> int:

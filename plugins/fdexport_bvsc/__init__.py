@@ -54,7 +54,8 @@ def _bvsc(model: fd.Model, context: Context) -> BinaryModel:
             builder.stamp(_rows(diagram, context.option("bvsc.merge")), inputs, origins)
         except fd.LimitError as error:
             raise error.at(uses[0][1]) from None
-    return builder.build(regular, regular.objective and _objective(regular.objective.term, builder))
+    objective = _objective(regular.objective.term, builder) if regular.objective else None
+    return builder.build(regular, objective)
 
 
 def _rows(diagram: Diagram, merge: bool) -> BinaryModel:

@@ -31,8 +31,6 @@ from fdexport_bvsco.narrowing import narrowed
 
 _BOOLEAN = fd.Domain.span(0, 1)
 _DOMAINS = Label("domains")
-# Bounds on an objective come back at every step of the search, so they deserve more clauses.
-_OBJECTIVE_PREMIUM = 20
 
 
 def encode(model: fd.Model, context: Context) -> BinaryModel:
@@ -45,7 +43,7 @@ def encode(model: fd.Model, context: Context) -> BinaryModel:
     if twins:
         labelled = [(substitute(constraint, twins), label) for constraint, label in labelled]  # type: ignore[misc]
     variables = [twins.get(variable, variable) for variable in model.variables]
-    encoder = Encoder(variables, planning.widest_domain((c for c, _ in labelled), context), context)
+    encoder = Encoder(variables, [constraint for constraint, _ in labelled], context)
     builder = encoder.builder
     by_diagram = planning.matching("bvsco.diagram", (label.name for label in model.labels), context)
     # Sums come last, so that they can use the views that other constraints need anyway.
@@ -81,11 +79,14 @@ class _Shape:
 class Encoder:
     """Implements `fdexport.plugin.Encoder`. Equal subexpressions share their literals."""
 
-    def __init__(self, variables: list[fd.Variable], widest: int, context: Context) -> None:
+    def __init__(
+        self, variables: list[fd.Variable], constraints: list[fd.Constraint], context: Context
+    ) -> None:
         self.context = context
-        self.widest = widest
+        self.widest = planning.widest_domain(constraints, context)
         self.builder = Builder(limits=context.limits, max_weight=context.target.max_weight)
-        self.sums = Sums(self.builder, context, self.fresh)
+        long_sums = sum(len(c.variables) > 2 and logic.is_sum(c) for c in constraints)
+        self.sums = Sums(self.builder, context, self.fresh, long_sums)
         self.literals: dict[Hashable, int] = {}
         self._all_bits = context.option("bvsco.integers") == "bits"
         self._owned: list[Integer] = []
@@ -280,7 +281,7 @@ class Encoder:
     def objective(self, term: fd.Term) -> Linear:
         terms, offset = self.linearised([total_term(term, self.let)[0]], [1])
         if self.context.target.bounds_objective:
-            total = self.sums.total(terms, offset, _OBJECTIVE_PREMIUM)
+            total = self.sums.total(terms, offset)
             if total.wide or not (total.has_order or total.has_values or len(terms) == 1):
                 return total.linear("bits")
             return Linear(

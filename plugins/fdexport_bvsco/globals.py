@@ -118,10 +118,10 @@ def _cumulative(constraint: n.Cumulative, encoder: Encoder) -> bool:
     running = -builder.any_of_each(np.column_stack([later[possible], over[possible]]))
     lengths = possible.sum(axis=1)
     weights, lengths = np.broadcast_to(heights, possible.shape)[possible], lengths[lengths > 0]
-    if limit.domain.size == 1 and limit.domain.low >= 0:
-        if run_sums(weights, lengths).max(initial=0) + limit.domain.low <= builder.max_weight:
-            builder.rows(running, weights, "le", limit.domain.low, lengths)
-            return True
+    room = builder.max_weight - int(run_sums(weights, lengths).max(initial=0))
+    if limit.domain.size == 1 and 0 <= limit.domain.low <= room:
+        builder.rows(running, weights, "le", limit.domain.low, lengths)
+        return True
     cuts = np.cumsum(lengths)[:-1]
     for literals, loads in zip(np.split(running, cuts), np.split(weights, cuts), strict=True):
         terms = list(zip(loads.tolist(), map(encoder.flag, literals.tolist()), strict=True))

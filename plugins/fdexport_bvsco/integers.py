@@ -9,6 +9,7 @@ Every literal is a function of the integer's value.
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -202,9 +203,8 @@ class Integer:
                 after = np.nonzero(np.diff(ones, axis=1, append=-1))[1] + 1
                 builder.clauses_of(-order[first], order[after], spelled[digit, first])
         elif self._given != "bits":
-            intervals = self.domain.intervals
-            for (_, before), (after, _) in zip(intervals, intervals[1:], strict=False):
-                builder.at_least(bits, after - base, self.above(before))
+            for (_, end), (start, _) in pairwise(self.domain.intervals):
+                builder.at_least(bits, start - base, self.above(end))
 
     def _clipped(self, values: Values) -> NumberArray:
         low, high = self.domain.low - 1, self.domain.high + 1

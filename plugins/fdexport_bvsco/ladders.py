@@ -33,11 +33,11 @@ class Ladder(NamedTuple):
         return Ladder(-self.values[::-1], -self.rungs[::-1])
 
 
-def cost(terms: Terms, left: int, window: int | None = None) -> tuple[int, int]:
-    """Roughly how many clauses `merged` takes, and the size of the largest sum that it makes."""
+def cost(terms: Terms, left: int, window: int | None = None) -> int:
+    """Roughly how many clauses `merged` and the final comparison take."""
     heap = [(x.domain.size, abs(c) * (x.domain.high - x.domain.low), abs(c)) for c, x in terms]
     heapq.heapify(heap)
-    clauses = largest = 0
+    clauses = 0
     while len(heap) > left:
         (size, width, step), (other_size, other_width, other_step) = (
             heapq.heappop(heap),
@@ -48,9 +48,8 @@ def cost(terms: Terms, left: int, window: int | None = None) -> tuple[int, int]:
             math.gcd(step, other_step),
         )
         clauses += 2 * size * other_size
-        largest = max(largest, size := min(size * other_size, width // step + 2))
-        heapq.heappush(heap, (size, width, step))
-    return clauses + math.prod(size for size, _, _ in sorted(heap)[:-1]), largest
+        heapq.heappush(heap, (min(size * other_size, width // step + 2), width, step))
+    return clauses + math.prod(size for size, _, _ in sorted(heap)[:-1])
 
 
 def merged(

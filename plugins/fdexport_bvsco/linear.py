@@ -12,9 +12,12 @@ from fdexport_bvsco.integers import Integer, Shifted
 from fdexport_bvsco.ladders import Terms
 
 _SAFE = 2**60
-# Order literals propagate better than adders, and are worth this many times the clauses.
-_ORDER_PREMIUM = 8
-_ORDER_ALLOWANCE = 3000
+# Order literals propagate better than adders. Any sum may spend this many times the clauses on
+# them, and more from its share of ``bvsco.order_clauses``.
+_ORDER_PREMIUM = 4
+_LEAST_ALLOWANCE, _MOST_ALLOWANCE = 1500, 250_000
+# The output's decision diagram is the smaller choice for a row of literals up to this size.
+_SMALL_ROW = 20_000
 _MOST_RUNGS_IN_A_ROW = 64
 
 
@@ -33,11 +36,15 @@ class Sums:
     `unless` is a list of literals of which any one lifts a constraint.
     """
 
-    def __init__(self, builder: Builder, context: Context, fresh: Callable[..., Integer]) -> None:
+    def __init__(
+        self, builder: Builder, context: Context, fresh: Callable[..., Integer], count: int
+    ) -> None:
         self.builder = builder
         self.style = context.target.style
         self.method: str = context.option("bvsco.sums")
         self.fresh = fresh
+        self._spare = context.option("bvsco.order_clauses") // 2
+        self._share = min(self._spare // max(count, 1), _MOST_ALLOWANCE)
         self._digits: dict[Hashable, list[int]] = {}
 
     def require(self, terms: Terms, relation: str, bound: int, unless: Sequence[int] = ()) -> None:
@@ -57,10 +64,15 @@ class Sums:
         if relation == "ne":
             return self._differ(terms, bound, unless)
         window = min(bound - low // factor, high // factor - bound) + 2
-        if self._as_row(terms, unless, window):
+        even = all(abs(coefficient) == 1 for coefficient, _ in terms)
+        # Bounds tell little about a weighted equality: it is the digits that must come out right.
+        generous = even or relation == "le"
+        if self._as_row(
+            terms, not unless and (even or (generous and len(terms) * window <= _SMALL_ROW))
+        ):
             self.builder.note("row")
             self._row(terms, relation, bound, unless)
-        elif self._by_order(terms, 3, window):
+        elif self._by_order(terms, 3, window, generous):
             self.builder.note("order literals")
             parts = ladders.merged(self.builder, terms, 3, (bound + (relation == "le"), bound))
             ladders.at_most(self.builder, parts, bound, unless)
@@ -79,18 +91,18 @@ class Sums:
         equal = FALSE if bound % coefficient else integer.equal(bound // coefficient)
         return equal if relation == "eq" else -equal
 
-    def total(self, terms: Terms, offset: int, premium: int = 1) -> Integer:
-        """The integer ``Σ terms + offset``. `premium` scales what order literals may cost."""
+    def total(self, terms: Terms, offset: int) -> Integer:
+        """The integer ``Σ terms + offset``."""
         if not terms:
             return self.fresh(fd.Domain.span(offset, offset))
         if len(terms) == 1 and abs(terms[0][0]) == 1:
             return Shifted(terms[0][1], terms[0][0], offset)
         low, high = bounds(terms)
         by_rows = self.style == "mip" or self.method == "row"
-        if len(terms) == 1 or not by_rows:
-            if abs(offset) < _SAFE and self._by_order(terms, 1, None, premium):
-                (total,) = ladders.merged(self.builder, terms, 1)
-                return self.fresh(fd.Domain.of(total.values + offset), order=total.rungs)
+        sortable = (len(terms) == 1 or not by_rows) and abs(offset) < _SAFE
+        if sortable and self._by_order(terms, 1, None, True):
+            (total,) = ladders.merged(self.builder, terms, 1)
+            return self.fresh(fd.Domain.of(total.values + offset), order=total.rungs)
         domain = fd.Domain.span(low + offset, high + offset)
         if by_rows:
             result = self.fresh(domain)
@@ -127,7 +139,7 @@ class Sums:
         width = (integer.domain.high - integer.domain.low).bit_length()
         return "value" if integer.domain.size <= width else "bits"
 
-    def _as_row(self, terms: Terms, unless: Sequence[int], window: int) -> bool:
+    def _as_row(self, terms: Terms, suits_output: bool) -> bool:
         if self.method != "auto":
             return self.method == "row"
         if self.style == "mip":
@@ -135,21 +147,26 @@ class Sums:
         if self.style == "pb":
             return len(terms) > 2 or any(integer.wide for _, integer in terms)
         # Sums of literals go to the output's own encodings, whose helpers need not be defined.
-        return len(terms) > 3 and not unless and all(x.domain.size == 2 for _, x in terms)
+        return len(terms) > 3 and suits_output and all(x.domain.size == 2 for _, x in terms)
 
-    def _by_order(self, terms: Terms, left: int, window: int | None, premium: int = 1) -> bool:
+    def _by_order(self, terms: Terms, left: int, window: int | None, generous: bool) -> bool:
+        """Whether to use order literals. A yes is charged to the budget."""
         if (
             any(x.wide for _, x in terms)
             or sum(abs(c) * (x.domain.magnitude + 1) for c, x in terms) >= _SAFE
         ):
             return False
-        clauses = ladders.cost(terms, left, window)[0]
+        clauses = ladders.cost(terms, left, window)
         if self.method != "auto":
             return self.method != "adder" and clauses <= 10**7
         if len(terms) <= min(left, 2):
             return True
         adders = 14 * sum(x.domain.size.bit_length() * c.bit_count() for c, x in terms)
-        return clauses <= premium * (_ORDER_ALLOWANCE + _ORDER_PREMIUM * adders)
+        if clauses <= _LEAST_ALLOWANCE + _ORDER_PREMIUM * adders:
+            return True
+        affordable = generous and clauses <= min(self._share, self._spare)
+        self._spare -= clauses * affordable
+        return affordable
 
     def _by_value(self, terms: Terms, relation: str) -> bool:
         integers = [integer for _, integer in terms]
@@ -162,9 +179,13 @@ class Sums:
 
     def _pair_values(self, terms: Terms, relation: str, bound: int, unless: Sequence[int]) -> None:
         self.builder.note("value literals")
-        for (a, x), (b, y) in [terms, terms[::-1]] if relation == "eq" else [terms]:
-            wanted, rest = np.divmod(bound - a * x.domain.values, b)
-            partner = np.where(rest == 0, y.equals(wanted), FALSE)
+        both_ways = relation == "eq" and any(integer.domain.size > 2 for _, integer in terms)
+        for (a, x), (b, y) in [terms, terms[::-1]] if both_ways else [terms]:
+            if a == -b and bound == 0:
+                partner = y.equals(x.domain.values)
+            else:
+                wanted, rest = np.divmod(bound - a * x.domain.values, b)
+                partner = np.where(rest == 0, y.equals(wanted), FALSE)
             self.builder.clauses_of(*unless, -x.values(), partner if relation == "eq" else -partner)
 
     def _differ(self, terms: Terms, bound: int, unless: Sequence[int]) -> None:

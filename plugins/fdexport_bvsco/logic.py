@@ -92,16 +92,12 @@ def selection(comparison: n.Compare) -> tuple[n.Element, fd.Term] | None:
 
 def literal(constraint: fd.Constraint, encoder: Encoder) -> int:
     """The literal that holds exactly when `constraint` does."""
-    scope = constraint.scope
     if type(constraint) is n.Not:
         return -literal(constraint.scope[0], encoder)
-    if (
-        type(constraint) is n.Compare
-        and type(scope[0]) is fd.Variable
-        and type(scope[1]) is n.Constant
-    ):
-        if constraint.relation in ("eq", "ne"):
-            equal = encoder.integer(scope[0]).equal(scope[1].value)
+    if type(constraint) is n.Compare and constraint.relation in ("eq", "ne"):
+        term, value = constraint.scope
+        if type(term) is fd.Variable and type(value) is n.Constant:
+            equal = encoder.integer(term).equal(value.value)
             return equal if constraint.relation == "eq" else -equal
     found = encoder.literals.get(constraint.key)
     if found is None:

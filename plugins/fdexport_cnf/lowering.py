@@ -30,6 +30,8 @@ from fdexport.plugin import (
 
 _Shape = tuple[tuple[int, ...], int]
 
+_FEW = 8
+
 
 def _names(
     kind: type[CardinalityEncoding | PseudoBooleanEncoding],
@@ -43,7 +45,7 @@ OPTIONS = [
     Option(
         "exact_count",
         False,
-        "Add no free helper variable, so that the file has as many models as the model has solutions.",
+        "Add no free helper variable, so that a plain model count is the model's.",
     ),
 ]
 
@@ -82,13 +84,13 @@ class _Lowering:
         self.labels = binary.labels
         self.builder = Builder.extending(binary, context.limits)
         self.templates: dict[_Shape, BinaryModel] = {}
-        # A group's number for each literal in one, else 0. Negative literals index from the end.
-        self.group = np.zeros(2 * binary.size + 1, dtype=np.int32)
-        groups = 1
-        for block in binary.blocks:
-            if block.kind is Kind.GROUP:
-                numbers = np.arange(groups, groups := groups + len(block))
-                self.group[block.literals] = np.repeat(numbers, block.lengths)
+        groups = [block for block in binary.blocks if block.kind is Kind.GROUP]
+        self.members = np.concatenate([np.empty(0, np.int32), *(b.literals for b in groups)])
+        self.group_sizes = np.concatenate([[0], *(block.lengths for block in groups)])
+        # For each literal, its group from 1 and its place there. Negative ones index from the end.
+        self.group, self.place = np.zeros((2, 2 * binary.size + 1), dtype=np.int32)
+        self.group[self.members] = np.repeat(np.arange(len(self.group_sizes)), self.group_sizes)
+        self.place[self.members] = spans(np.zeros_like(self.group_sizes), self.group_sizes)
 
     def rows(self, block: Block) -> None:
         impossible = block.bounds < 0
@@ -120,14 +122,43 @@ class _Lowering:
         clausal = (excess > 0) & (excess <= np.minimum.reduceat(weights, starts))
         clausal &= run_sums(part_sizes > 1, parts) <= 1
 
-        # The n-th clause of a row takes the n-th literal of its one long part.
-        copies = (block.lengths - parts + 1)[clausal]
-        lengths = np.repeat(parts[clausal], copies)
-        chosen = spans(np.repeat(starts_of(parts)[clausal], copies), lengths)
-        nth = np.repeat(spans(np.zeros_like(copies), copies), lengths)
-        picked = literals[part_starts[chosen] + nth * (part_sizes[chosen] > 1)]
-        self.builder.clauses(-picked, lengths, np.repeat(block.origins[clausal], copies))
+        done = block.select(clausal)
+        long_part = np.repeat(part_sizes > 1, part_sizes)[np.repeat(clausal, block.lengths)]
+        self.distribute(done, long_part)
         return block.select(~clausal & (excess > 0))
+
+    def distribute(self, block: Block, long_part: NumberArray) -> None:
+        """Clauses for rows that forbid all other literals together with any one of `long_part`."""
+        sizes = run_sums(long_part, block.lengths)
+        choices, others, lengths = (
+            block.literals[long_part],
+            -block.literals[~long_part],
+            block.lengths - sizes,
+        )
+        group = np.zeros(len(block), dtype=np.int64)
+        group[sizes > 0] = self.group[choices[starts_of(sizes)[sizes > 0]]]
+        # "Not any of nearly all" is shorter as "one of the rest".
+        flipped = (sizes > _FEW) & (4 * (self.group_sizes[group] - sizes) <= sizes)
+        whole = self.group_sizes[group] * flipped
+        rest = np.ones(whole.sum(), dtype=bool)
+        rest[
+            (np.repeat(starts_of(whole), sizes) + self.place[choices])[np.repeat(flipped, sizes)]
+        ] = False
+        members = self.members[spans(starts_of(self.group_sizes)[group], whole)[rest]]
+
+        expanded = (sizes > 0) & ~flipped
+        row = np.repeat(np.arange(len(block)), np.where(expanded, sizes, 1))
+        added = np.where(flipped, whole - sizes, expanded)[row]
+        tails = np.empty(added.sum(), dtype=np.int32)
+        from_rest = np.repeat(flipped[row], added)
+        tails[from_rest], tails[~from_rest] = members, -choices[np.repeat(expanded, sizes)]
+        totals = lengths[row] + added
+        literals = np.empty(totals.sum(), dtype=np.int32)
+        literals[spans(starts_of(totals), lengths[row])] = others[
+            spans(starts_of(lengths)[row], lengths[row])
+        ]
+        literals[spans(starts_of(totals) + lengths[row], added)] = tails
+        self.builder.clauses(literals, totals, block.origins[row])
 
     def cardinalities(self, block: Block, bounds: NumberArray) -> None:
         starts = starts_of(block.lengths)

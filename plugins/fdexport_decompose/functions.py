@@ -32,7 +32,8 @@ def definition(term: fd.Term, result: fd.Term, let: Let, limits: fd.Limits) -> f
         case n.Quotient():
             return _quotient(term, result)
         case n.Remainder():
-            return operands[0] - operands[1] * n.Quotient(*operands, floor=term.floor) == result
+            dividend, divisor = operands
+            return dividend - divisor * n.Quotient(dividend, divisor, term.floor) == result
         case n.Power():
             return _power(operands[0], operands[1], result, let)
     return None

@@ -12,21 +12,20 @@ def sum_diagram(constraint: n.Compare | n.Member, budget: int) -> n.Mdd | None:
     total = n.Sum(constraint.scope, [1, -1][: len(constraint.scope)])
     if any(len(term.variables) > 1 or term.partial for term in total.scope):
         return None
-    shares: dict[fd.Variable, list[tuple[fd.Term, int]]] = {}
+    shares: dict[fd.Variable, dict[fd.Term, int]] = {}
     offset = total.offset
     for term, coefficient in zip(total.scope, total.coefficients, strict=True):
         if term.variables:
-            shares.setdefault(term.variables[0], []).append((term, coefficient))
+            shares.setdefault(term.variables[0], {})[term] = coefficient
         else:
             offset += coefficient * (term.evaluate({}) or 0)
     check_budget(sum(grid_size([variable]) for variable in shares), budget)
-    gains = [tabulate(n.Sum(*zip(*own, strict=True)), [v])[0] for v, own in shares.items()]
+    gains = [tabulate(n.Sum(own, own.values()), [v])[0] for v, own in shares.items()]
     satisfied = abs(offset) + sum(int(abs(gain).max()) for gain in gains) + 1
     gains = [exact_array(gain, 2 * satisfied) for gain in gains]
     allowed = _allowed(constraint, satisfied)
-    borders = exact_array(
-        [(low, high + 1) for low, high in allowed.intervals], 2 * satisfied
-    ).ravel()
+    ends = [end for low, high in allowed.intervals for end in (low, high + 1)]
+    borders = exact_array(ends, 2 * satisfied)
     least, most = [0], [0]
     for gain in reversed(gains):
         least.append(least[-1] + int(gain.min()))
