@@ -28,7 +28,7 @@ _Found = TypeVar("_Found")
 _Values = Generator[list[int], None, None]
 
 _DEFAULT_SOLVER = "pysat"
-_DEFAULT_TO_ENUMERATE_MODELS = "auto"
+_DEFAULT_RACE = "auto"
 _COUNTED_PER_MESSAGE = 1000
 
 
@@ -38,8 +38,8 @@ def choose_solver(name: str | None, goal: Goal, via: Via, context: Context) -> S
         chain = transforms(via, Model, context)
         known = [solver.name for solver in context.registry.all(Solver)]
         on_model = not chain or chain[-1].gives is Model
-        racing = goal == "enumerate" and on_model and _DEFAULT_TO_ENUMERATE_MODELS in known
-        name = _DEFAULT_TO_ENUMERATE_MODELS if racing else _DEFAULT_SOLVER
+        racing = goal != "satisfy" and on_model and _DEFAULT_RACE in known
+        name = _DEFAULT_RACE if racing else _DEFAULT_SOLVER
     solver = context.registry.get(Solver, name)
     with context.registry.blaming(solver):
         if remedy := solver.missing():

@@ -1,6 +1,7 @@
 """The ``auto`` solver: counts and enumerates with ``diagram`` or ``pysat``, whichever is quicker.
 
-The first wins where solutions are many, the second where they are few and hard to find.
+The first wins where solutions are many, the second where they are few and hard to find. To
+optimise, it races ``pysat`` and ``rc2``.
 """
 
 from collections.abc import Iterator
@@ -31,7 +32,7 @@ def fdexport_solvers() -> list[Solver]:
     return [
         Solver(
             "auto",
-            "Counts and enumerates with 'diagram' or 'pysat', whichever is quicker.",
+            "Races the built-in solvers to count, enumerate or optimise.",
             _solve,
             takes=fd.Model,
             goals=("satisfy", "optimize", "enumerate"),

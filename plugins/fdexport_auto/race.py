@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import fdexport as fd
-from fdexport.plugin import Child, Context
+from fdexport.plugin import ChildProcess, Context
 
 # What one entrant may suffer while another succeeds. Any other error would meet them all.
 _SETBACKS = (fd.LimitError, fd.SolverError, MemoryError, RecursionError)
@@ -36,7 +36,7 @@ class Race:
 
     def __init__(self, entrants: Sequence[Entrant], context: Context, side_by_side: bool) -> None:
         self._waiting = list(entrants)
-        self._running: dict[Child, Entrant] = {}
+        self._running: dict[ChildProcess, Entrant] = {}
         self._failed: list[Entrant | None] = [None]
         self._context = context
         self._side_by_side = side_by_side and hasattr(os, "fork")
@@ -69,7 +69,7 @@ class Race:
             while True:
                 self._start_due(waited)
                 started = time.monotonic()
-                ready = Child.ready(list(self._running), self._context, patience=0.02)
+                ready = ChildProcess.ready(list(self._running), self._context, patience=0.02)
                 waited += time.monotonic() - started
                 for child in ready:
                     if (entrant := self._running.get(child)) is None:
@@ -114,7 +114,7 @@ class Race:
 
         self._waiting = [other for other in self._waiting if not superseded(other)]
         self._stop(superseded)
-        self._running[Child(entrant.name, work)] = entrant
+        self._running[ChildProcess(entrant.name, work)] = entrant
 
     def _stop(self, chosen: Callable[[Entrant], bool]) -> None:
         for child in [child for child, entrant in self._running.items() if chosen(entrant)]:

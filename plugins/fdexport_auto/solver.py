@@ -9,7 +9,15 @@ from itertools import islice
 from typing import Any
 
 import fdexport as fd
-from fdexport.plugin import Context, Problem, Solver, count_solutions, find_values, grid_size
+from fdexport.plugin import (
+    Context,
+    Objective,
+    Problem,
+    Solver,
+    count_solutions,
+    find_values,
+    grid_size,
+)
 from fdexport_auto.race import Entrant, Race
 
 _TINY = 2**16
@@ -19,6 +27,8 @@ _EVEN_RACE_AFTER = 60
 _ORDER_IS_WORTH = 4
 """Head starts to wait before a second source of solutions makes their order a matter of timing."""
 _BATCH = 256
+
+_Job = Callable[[Solver, Context], Iterable[Any]]
 
 
 def count(model: fd.Model, context: Context) -> int:
@@ -36,6 +46,8 @@ def solve(problem: Problem, context: Context) -> Iterator[list[int]]:
     model: fd.Model = problem.form
     if problem.goal == "enumerate":
         found = _every_solution(model, context)
+    elif model.objective is not None and len(model.declared) == len(model.variables):
+        found = _ever_better(model, model.objective, context)
     else:
         found = find_values(
             model, context.registry.get(Solver, "pysat"), problem.goal, None, context
@@ -81,23 +93,54 @@ def _every_solution(model: fd.Model, context: Context) -> Iterator[list[int]]:
                 yield values
 
 
+def _ever_better(model: fd.Model, objective: Objective, context: Context) -> Iterator[list[int]]:
+    """``pysat`` closes in on the optimum from above and, if that takes long, ``rc2`` from below."""
+
+    def improving(solver: Solver, context: Context) -> Iterator[list[int]]:
+        return find_values(model, solver, "optimize", None, context)
+
+    side_by_side = _worth_processes(model)
+    delays = {"pysat": 0.0, "rc2": context.option("auto.head_start") * _ORDER_IS_WORTH}
+    entrants = [
+        _entrant(name, improving, context, side_by_side, delay=delay)
+        for name, delay in delays.items()
+    ]
+    best = None
+    with closing(Race(entrants, context, side_by_side).__iter__()) as arrivals:
+        for _, values in arrivals:
+            cost = objective.term.evaluate(dict(zip(model.variables, values, strict=True))) or 0
+            cost = -cost if objective.maximize else cost
+            if best is None or cost < best:
+                best = cost
+                yield values
+
+
+def _worth_processes(model: fd.Model) -> bool:
+    return len(model.variables) > 64 or grid_size(model.variables) > _TINY
+
+
+def _entrant(name: str, job: _Job, context: Context, side_by_side: bool, **timing: Any) -> Entrant:
+    def work() -> Iterable[Any]:
+        solver = context.registry.get(Solver, name)
+        # In a race it has a process to itself already.
+        return job(replace(solver, isolated=solver.isolated and not side_by_side), context)
+
+    return Entrant(name, work, **timing)
+
+
 def _race(
     model: fd.Model,
     context: Context,
-    job: Callable[[Solver, Context], Iterable[Any]],
+    job: _Job,
     head_starts: int,
 ) -> Race:
     """``diagram`` is the favourite unless its own estimate is high, and then ``pysat`` is."""
-    side_by_side = len(model.variables) > 64 or grid_size(model.variables) > _TINY
+    side_by_side = _worth_processes(model)
     delay = context.option("auto.head_start")
-    solvers = {solver.name: solver for solver in context.registry.all(Solver)}
+    solvers = {solver.name for solver in context.registry.all(Solver)}
 
     def entrant(name: str, context: Context, **timing: Any) -> Entrant:
-        # In a race it has a process to itself already.
-        isolated = name in solvers and solvers[name].isolated and not side_by_side
-        return Entrant(
-            name, lambda: job(replace(solvers[name], isolated=isolated), context), **timing
-        )
+        return _entrant(name, job, context, side_by_side, **timing)
 
     if "diagram" not in solvers or "pysat" not in solvers:
         only = context.registry.get(Solver, "diagram" if "diagram" in solvers else "pysat")

@@ -1,7 +1,7 @@
-"""The built-in SAT solver, through PySAT."""
+"""The built-in SAT and MaxSAT solvers, through PySAT."""
 
 from fdexport.plugin import Option, Solver, Target, hookimpl
-from fdexport_pysat.search import solve
+from fdexport_pysat import cores, search
 
 # These all take clauses and assumptions between calls, heed conflict budgets and give proofs.
 _BACKENDS = ["cadical195", "cadical153", "glucose4", "glucose42"]
@@ -13,12 +13,21 @@ def fdexport_solvers() -> list[Solver]:
         Solver(
             "pysat",
             "CaDiCaL and other SAT solvers, built in.",
-            solve,
+            search.solve,
             output="cnf",
             goals=("satisfy", "optimize", "enumerate"),
             target=Target(bounds_objective=True),
             isolated=True,
             proves=True,
             options=[Option("backend", _BACKENDS[0], "The SAT solver to use.", _BACKENDS)],
-        )
+        ),
+        Solver(
+            "rc2",
+            "PySAT's core-guided optimiser. It has no solution until it has the best.",
+            cores.solve,
+            output="cnf",
+            goals=("satisfy", "optimize"),
+            target=Target(),
+            isolated=True,
+        ),
     ]

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,7 +15,6 @@ from fdexport.plugin import (
     NumberArray,
     Problem,
     minimizing,
-    starts_of,
 )
 
 _CONFLICTS_BETWEEN_CHECKS = 20_000
@@ -37,6 +37,16 @@ def solve(problem: Problem, context: Context) -> Iterator[NumberArray]:
         problem.proof.write_text(engine.proof())
 
 
+def clauses(binary: BinaryModel, context: Context) -> Iterator[list[int]]:
+    """The clauses as the lists that PySAT takes."""
+    for block in binary.blocks:
+        for chunk in block.chunks():
+            context.check_time()
+            literals, ends = chunk.literals.tolist(), np.cumsum(chunk.lengths).tolist()
+            for start, end in pairwise([0, *ends]):
+                yield literals[start:end]
+
+
 class _Engine:
     def __init__(self, binary: BinaryModel, context: Context, with_proof: bool) -> None:
         from pysat.solvers import Solver
@@ -49,16 +59,10 @@ class _Engine:
 
     def load(self, binary: BinaryModel) -> None:
         self.size = binary.size
+        self.contradicted |= not all(block.lengths.all() for block in binary.blocks)
         add = self.solver.solver.add_clause
-        for block in binary.blocks:
-            self.contradicted |= not block.lengths.all()
-            for chunk in block.chunks():
-                self.context.check_time()
-                literals, starts = chunk.literals.tolist(), starts_of(chunk.lengths)
-                for start, end in zip(
-                    starts.tolist(), (starts + chunk.lengths).tolist(), strict=True
-                ):
-                    add(literals[start:end])
+        for clause in clauses(binary, self.context):
+            add(clause)
 
     def add(self, clause: list[int]) -> None:
         self.contradicted |= not clause
