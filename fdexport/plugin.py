@@ -23,10 +23,11 @@ from fdexport._host.items import (
     Target,
     Transform,
 )
-from fdexport._host.reading import Scanner, integers
+from fdexport._host.portability import mended_for_solvers, warn_of_weights
+from fdexport._host.reading import ExportScanner, parse_integers
 from fdexport._host.registry import hookimpl
 from fdexport._host.rewriting import decomposition, rewrite
-from fdexport._host.writing import numerals, portable, term_tokens, text_rows, warn_of_weights
+from fdexport._host.tokens import integer_tokens, join_tokens, term_tokens
 from fdexport._model.domain import union
 from fdexport._model.logic import conjuncts
 from fdexport._model.model import Label, Objective
@@ -36,67 +37,77 @@ from fdexport._model.tabulate import grid_size, tabulate
 from fdexport._model.terms import shown_value
 from fdexport._model.totality import total_term
 from fdexport._run.chain import run_chain
-from fdexport._run.isolation import Child, dying_with_parent
+from fdexport._run.isolation import ChildProcess, dying_with_parent
 from fdexport._run.search import count_solutions, find_values, minimizing
 
-__all__ = [
-    "FALSE",
-    "TRUE",
-    "Answer",
+# The reference has a section for each of these groups.
+__all__ = [  # noqa: RUF022
+    # Declaring a plugin
+    "hookimpl",
+    "Option",
+    "InputFormat",
+    "Transform",
+    "OutputFormat",
+    "Solver",
+    "CardinalityEncoding",
+    "PseudoBooleanEncoding",
+    "ConstraintKind",
+    # What the host hands over
+    "Context",
+    "Source",
+    "Problem",
+    "Target",
+    "Encoder",
+    "Let",
+    "suggest",
+    # Binary models
+    "Builder",
     "BinaryModel",
     "Block",
-    "Builder",
-    "CardinalityEncoding",
-    "Child",
-    "ConstraintKind",
-    "Context",
-    "Diagram",
-    "Encoder",
-    "InputFormat",
     "Kind",
-    "Label",
-    "Let",
     "Linear",
-    "NumberArray",
-    "Objective",
-    "Option",
-    "OutputFormat",
-    "Problem",
-    "PseudoBooleanEncoding",
-    "Scanner",
-    "Solver",
-    "Source",
-    "Target",
-    "Transform",
+    "TRUE",
+    "FALSE",
+    # Diagrams and tables
+    "Diagram",
     "check_budget",
-    "conjuncts",
-    "count_solutions",
-    "decomposition",
-    "dying_with_parent",
-    "exact_array",
-    "find_values",
     "grid_size",
-    "hookimpl",
-    "integers",
-    "minimizing",
-    "model_source",
-    "numerals",
     "operand_values",
-    "portable",
-    "read_binary_answer",
+    "tabulate",
+    # Taking models apart and rewriting them
+    "Label",
+    "Objective",
+    "conjuncts",
+    "decomposition",
+    "model_source",
     "rewrite",
     "run_chain",
-    "run_sums",
     "shape_of",
     "shown_value",
-    "spans",
-    "starts_of",
     "substitute",
-    "suggest",
-    "tabulate",
-    "term_tokens",
-    "text_rows",
     "total_term",
     "union",
+    # Writing an export
+    "mended_for_solvers",
     "warn_of_weights",
+    "integer_tokens",
+    "term_tokens",
+    "join_tokens",
+    # Reading an export and its answer
+    "ExportScanner",
+    "parse_integers",
+    "Answer",
+    "read_binary_answer",
+    # Running solvers
+    "count_solutions",
+    "find_values",
+    "minimizing",
+    "ChildProcess",
+    "dying_with_parent",
+    # Arrays
+    "NumberArray",
+    "exact_array",
+    "run_sums",
+    "spans",
+    "starts_of",
 ]

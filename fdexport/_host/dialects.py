@@ -10,7 +10,7 @@ import numpy as np
 from fdexport._arrays import NumberArray
 from fdexport._errors import AnswerError, InputError
 from fdexport._host.items import Status
-from fdexport._host.reading import integers
+from fdexport._host.reading import parse_integers
 
 CUT_SHORT = "The answer is cut short; run the solver again."
 
@@ -122,7 +122,7 @@ def _literals(model: list[str], size: int, ended: bool) -> NumberArray:
     text = text.replace("~", "-")
     if odd := re.search(r"\s(?![-+]?x?\d{1,18}(?!\S))(\S+)", " " + text, re.ASCII):
         raise InputError(f"{odd[1]!r:.40} in a 'v' line is not a literal", CUT_SHORT)
-    numbers = integers(text.replace("x", "").encode())
+    numbers = parse_integers(text.replace("x", "").encode())
     closed = len(numbers) > 0 and numbers[-1] == 0 and "x" not in text
     literals = numbers[: len(numbers) - closed]
     if not literals.all():
@@ -245,7 +245,7 @@ def _claim(
         raise AnswerError(f"the export has no column {odd[1]!r:.40}", remedy)
     literals = " ".join([signs[text] + name[len(prefix) :] for name, text in values])
     cost = None if objective is None else _number(objective)
-    return Claim(status, integers(literals.encode()), cost, True, sizes or [])
+    return Claim(status, parse_integers(literals.encode()), cost, True, sizes or [])
 
 
 def _number(text: str) -> Fraction:

@@ -186,6 +186,7 @@ class Solver(Item):
     isolated: bool = False
     """Run it in a child process that can be killed. Else it must call `Context.check_time`."""
     proves: bool = False
+    """Whether it writes `Problem.proof`."""
     missing: Callable[[], str | None] = lambda: None
     """Says how to get the solver if it is not installed."""
 

@@ -15,7 +15,7 @@ _PIECE = 2**18
 _MOST_DIGITS = 4000  # Python refuses to convert much more.
 
 
-def integers(text: bytes) -> NumberArray:
+def parse_integers(text: bytes) -> NumberArray:
     """The integers in `text`, which holds only those and white space. Exact at any size."""
     if text.isspace():  # NumPy would read a zero.
         return np.empty(0, dtype=np.int64)
@@ -28,7 +28,7 @@ def integers(text: bytes) -> NumberArray:
     return np.array([int(word) for word in words], dtype=object)
 
 
-class Scanner:
+class ExportScanner:
     """Goes through an exported file from its start, and refuses all that is not as written."""
 
     def __init__(self, source: Source) -> None:

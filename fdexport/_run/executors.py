@@ -64,14 +64,14 @@ class _Processes:
         if not isolation.CAN_FORK:
             yield from ((number, work(number)()[0]) for number in range(total))
             return
-        running: dict[isolation.Child, int] = {}
+        running: dict[isolation.ChildProcess, int] = {}
         started = 0
         try:
             while running or started < total:
                 while len(running) < self.slots and started < total:
-                    running[isolation.Child("its process", work(started))] = started
+                    running[isolation.ChildProcess("its process", work(started))] = started
                     started += 1
-                for child in isolation.Child.ready(list(running), self._context):
+                for child in isolation.ChildProcess.ready(list(running), self._context):
                     with child:
                         try:
                             outcome = child.receive()

@@ -15,7 +15,7 @@ CAN_FORK = hasattr(os, "fork")
 _PR_SET_PDEATHSIG = 1
 
 
-class Child:
+class ChildProcess:
     """A forked process that sends back what `work` yields. Leaving ``with`` kills it."""
 
     def __init__(self, name: str, work: Callable[[], Iterable[Any]]) -> None:
@@ -63,8 +63,8 @@ class Child:
 
     @staticmethod
     def ready(
-        children: Sequence["Child"], context: Context, patience: float = 0.1
-    ) -> list["Child"]:
+        children: Sequence["ChildProcess"], context: Context, patience: float = 0.1
+    ) -> list["ChildProcess"]:
         """Those with something to receive, after waiting up to `patience` seconds for one."""
         from multiprocessing.connection import wait
 
@@ -78,9 +78,9 @@ def in_child(name: str, work: Callable[[], Iterable[Any]], context: Context) -> 
     if not CAN_FORK:
         yield from work()
         return
-    with Child(name, work) as child:
+    with ChildProcess(name, work) as child:
         while True:
-            if Child.ready([child], context):
+            if ChildProcess.ready([child], context):
                 try:
                     value = child.receive()
                 except StopIteration:

@@ -8,12 +8,12 @@ import numpy as np
 from fdexport.plugin import (
     BinaryModel,
     Context,
-    Scanner,
+    ExportScanner,
     Source,
-    integers,
-    numerals,
-    portable,
-    text_rows,
+    integer_tokens,
+    join_tokens,
+    mended_for_solvers,
+    parse_integers,
 )
 
 CLAUSE = rb"(?:-?[1-9]\d* )*0\n"
@@ -22,7 +22,7 @@ _SHOWN_PER_LINE = 100
 
 
 def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
-    binary = portable(binary, clauses=True)
+    binary = mended_for_solvers(binary, clauses=True)
     # Sat4j refuses a comment after the header, so these lines come first.
     stream.writelines(_counting_lines(binary, context))
     stream.write(b"p cnf %d %d\n" % (binary.size, sum(map(len, binary.blocks))))
@@ -34,7 +34,7 @@ def clause_lines(binary: BinaryModel, head: bytes, context: Context) -> Iterator
     done, total = 0, sum(map(len, binary.blocks))
     for block in binary.blocks:
         for chunk in block.chunks(2**15):
-            yield text_rows(chunk.lengths, numerals(chunk.literals), head, b"0\n")
+            yield join_tokens(chunk.lengths, integer_tokens(chunk.literals), head, b"0\n")
             done += len(chunk)
             context.progress(done, total)
 
@@ -51,14 +51,16 @@ def _counting_lines(binary: BinaryModel, context: Context) -> Iterator[bytes]:
     full, rest = divmod(len(shown), _SHOWN_PER_LINE)
     lengths = np.array([_SHOWN_PER_LINE] * full + [rest] * (rest > 0 or not full))
     yield b"c t pmc\n"
-    yield text_rows(lengths, numerals(shown), b"c ind " if style == "ind" else b"c p show ", b"0\n")
+    yield join_tokens(
+        lengths, integer_tokens(shown), b"c ind " if style == "ind" else b"c p show ", b"0\n"
+    )
 
 
 def read(source: Source, context: Context) -> BinaryModel:
-    scanner = Scanner(source)
+    scanner = ExportScanner(source)
     scanner.take(COMMENTS, "comments")
     header = scanner.take(rb"p cnf (\d{1,9}) (\d{1,18})\n", "'p cnf'")
     scanner.size = int(header[1])
     for piece in scanner.pieces(CLAUSE):
-        scanner.clauses(integers(piece))
+        scanner.clauses(parse_integers(piece))
     return BinaryModel(scanner.size, scanner.finish("a clause", int(header[2])))

@@ -7,19 +7,19 @@ import numpy as np
 from fdexport.plugin import (
     BinaryModel,
     Context,
+    ExportScanner,
     Linear,
-    Scanner,
     Source,
-    integers,
-    numerals,
-    portable,
-    text_rows,
+    integer_tokens,
+    join_tokens,
+    mended_for_solvers,
+    parse_integers,
 )
 from fdexport_cnf.dimacs import CLAUSE, COMMENTS, clause_lines
 
 
 def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
-    binary = portable(binary, clauses=True)
+    binary = mended_for_solvers(binary, clauses=True)
     terms = (binary.objective or Linear([], [])).over_variables()
     # A soft clause costs its weight when it fails, so it asks for the cheaper value.
     wishes = np.where((terms.weights > 0) == binary.maximize, terms.literals, -terms.literals)
@@ -34,18 +34,20 @@ def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
         count = sum(map(len, binary.blocks)) + len(wishes)
         stream.write(b"p wcnf %d %d %d\n" % (binary.size, count, top))
     stream.writelines(clause_lines(binary, b"%d " % top if old else b"h ", context))
-    stream.write(text_rows(np.ones_like(wishes), numerals(wishes), numerals(weights), b"0\n"))
+    stream.write(
+        join_tokens(np.ones_like(wishes), integer_tokens(wishes), integer_tokens(weights), b"0\n")
+    )
 
 
 def read(source: Source, context: Context) -> BinaryModel:
-    scanner = Scanner(source)
+    scanner = ExportScanner(source)
     scanner.take(COMMENTS, "comments")
     header = scanner.take(rb"(?:p wcnf (\d{1,9}) (\d{1,18}) (\d{1,4000})\n)?", "'p wcnf'")
     hard = header[3] + b" " if header[0] else b"h "
     scanner.size = int(header[1] or scanner.size)
     for piece in scanner.pieces(hard + CLAUSE):
-        scanner.clauses(integers((b"\n" + piece).replace(b"\n" + hard, b"\n")))
-    soft = integers(b"".join(scanner.pieces(rb"[1-9]\d* -?[1-9]\d* 0\n")))
+        scanner.clauses(parse_integers((b"\n" + piece).replace(b"\n" + hard, b"\n")))
+    soft = parse_integers(b"".join(scanner.pieces(rb"[1-9]\d* -?[1-9]\d* 0\n")))
     cost = Linear(-scanner.variables(soft[1::3]), soft[::3])
     blocks = scanner.finish(
         "a hard clause, or after them a soft clause of one literal",

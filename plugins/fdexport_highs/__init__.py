@@ -16,7 +16,7 @@ from fdexport.plugin import (
     Problem,
     Solver,
     hookimpl,
-    portable,
+    mended_for_solvers,
     starts_of,
     warn_of_weights,
 )
@@ -50,7 +50,7 @@ def solve(problem: Problem, context: Context) -> Iterator[NumberArray]:
     warn_of_weights(binary, target, "where HiGHS can give wrong answers", context)
     cost = (binary.objective or Linear([], [])).over_variables()
     cost = Linear(cost.literals, -cost.weights if binary.maximize else cost.weights)
-    highs = _loaded(highspy, portable(binary), cost, context)
+    highs = _loaded(highspy, mended_for_solvers(binary), cost, context)
 
     # HiGHS reports by callback. A thread lets each solution out at once, before any deadline.
     found: SimpleQueue[NumberArray | None] = SimpleQueue()

@@ -14,19 +14,19 @@ import numpy as np
 from fdexport.plugin import (
     BinaryModel,
     Context,
+    ExportScanner,
     Linear,
     NumberArray,
     OutputFormat,
-    Scanner,
     Source,
     Target,
     hookimpl,
-    integers,
-    numerals,
-    portable,
+    integer_tokens,
+    join_tokens,
+    mended_for_solvers,
+    parse_integers,
     read_binary_answer,
     term_tokens,
-    text_rows,
     warn_of_weights,
 )
 
@@ -55,7 +55,7 @@ def fdexport_outputs() -> list[OutputFormat]:
 
 
 def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
-    binary = portable(binary)
+    binary = mended_for_solvers(binary)
     warn_of_weights(binary, _TARGET, "where MIP solvers can give wrong answers", context)
     cost = (binary.objective or Linear([], [])).over_variables()
     weights = np.zeros(binary.size + 1, dtype=cost.weights.dtype)
@@ -75,20 +75,20 @@ def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
                 inner = np.repeat(rows.lengths > step, rows.lengths)
                 inner[np.cumsum(rows.lengths) - 1] = False
                 _end_lines(terms, step * np.flatnonzero(inner[::step]))
-            names = numerals(np.arange(done + 1, done + len(rows) + 1), b"c", after=b": ")
-            bounds = numerals(rows.bounds, sign + b" ", sign + b" -", b"\n")
-            stream.write(text_rows(rows.lengths, terms, names, bounds))
+            names = integer_tokens(np.arange(done + 1, done + len(rows) + 1), b"c", after=b": ")
+            bounds = integer_tokens(rows.bounds, sign + b" ", sign + b" -", b"\n")
+            stream.write(join_tokens(rows.lengths, terms, names, bounds))
             done += len(rows)
             context.progress(done, total)
     stream.write(b"Binary\n")
-    stream.writelines(_lines(numerals(columns, b"x")) for columns in _columns(binary.size))
+    stream.writelines(_lines(integer_tokens(columns, b"x")) for columns in _columns(binary.size))
     stream.write(b"End\n")
 
 
 def read(source: Source, context: Context) -> BinaryModel:
-    scanner = Scanner(source)
+    scanner = ExportScanner(source)
     maximize = scanner.take(rb"(Min|Max)imize\n obj: ", "'Minimize' or 'Maximize'")[1] == b"Max"
-    pairs = integers(_numbers(b"".join(scanner.pieces(_TERM))))
+    pairs = parse_integers(_numbers(b"".join(scanner.pieces(_TERM))))
     columns = np.arange(1, len(pairs) // 2 + 1)
     scanner.take(rb"Subject To\n", "a term such as '+ 2 x1', or 'Subject To'")
     if not np.array_equal(pairs[1::2], columns):
@@ -101,9 +101,9 @@ def read(source: Source, context: Context) -> BinaryModel:
         for piece in scanner.pieces(row, rb"= .*\n"):
             # Each row's name, and one more at the end, becomes the 0 that closes the row before.
             unnamed = re.sub(rb"c\d+:", b"0\n", piece + b"c0:")
-            scanner.rows(integers(_numbers(unnamed))[1:], _RELATIONS[sign])
+            scanner.rows(parse_integers(_numbers(unnamed))[1:], _RELATIONS[sign])
     scanner.take(rb"Binary\n", "a row, or 'Binary'")
-    binaries = integers(_numbers(b"".join(scanner.pieces(rb"x\d+[ \n]"))))
+    binaries = parse_integers(_numbers(b"".join(scanner.pieces(rb"x\d+[ \n]"))))
     scanner.take(rb"End\n", "'End'")
     blocks = scanner.finish("nothing after 'End'")
     if not np.array_equal(binaries, columns):
@@ -136,4 +136,4 @@ def _end_lines(tokens: NumberArray, chosen: NumberArray) -> None:
 def _lines(tokens: NumberArray) -> bytes:
     step = _per_line(tokens)
     _end_lines(tokens, np.append(np.arange(step - 1, len(tokens), step), len(tokens) - 1))
-    return text_rows(np.array([len(tokens)]), tokens)
+    return join_tokens(np.array([len(tokens)]), tokens)

@@ -13,20 +13,20 @@ from fdexport.plugin import (
     BinaryModel,
     Block,
     Context,
+    ExportScanner,
     Linear,
     Option,
     OutputFormat,
-    Scanner,
     Source,
     Target,
     hookimpl,
-    integers,
-    numerals,
-    portable,
+    integer_tokens,
+    join_tokens,
+    mended_for_solvers,
+    parse_integers,
     read_binary_answer,
     run_sums,
     term_tokens,
-    text_rows,
     warn_of_weights,
 )
 
@@ -55,7 +55,7 @@ def fdexport_outputs() -> list[OutputFormat]:
 
 
 def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
-    binary = portable(binary)
+    binary = mended_for_solvers(binary)
     warn_of_weights(binary, _TARGET, "where clasp refuses or misreads them", context)
     cost = (binary.objective or Linear([], [])).over_variables()
     count = sum(len(block) * len(_SIDES[block.relation]) for block in binary.blocks)
@@ -66,26 +66,26 @@ def write(binary: BinaryModel, stream: IO[bytes], context: Context) -> None:
     stream.write(b"\n")
     if len(cost.literals):
         terms = term_tokens(cost.literals, -cost.weights if binary.maximize else cost.weights)
-        stream.write(text_rows(np.array([len(terms)]), terms, b"min: ", b";\n"))
+        stream.write(join_tokens(np.array([len(terms)]), terms, b"min: ", b";\n"))
     done = 0
     for rows in _plain_rows(binary):
         for side in _SIDES[rows.relation]:
             terms = term_tokens(rows.literals, side * rows.weights)
-            ends = numerals(side * rows.bounds, b">= ", b">= -", b" ;\n")
-            stream.write(text_rows(rows.lengths, terms, tail=ends))
+            ends = integer_tokens(side * rows.bounds, b">= ", b">= -", b" ;\n")
+            stream.write(join_tokens(rows.lengths, terms, tail=ends))
             done += len(rows)
             context.progress(done, count)
 
 
 def read(source: Source, context: Context) -> BinaryModel:
-    scanner = Scanner(source)
+    scanner = ExportScanner(source)
     header = rb"\* #variable= (\d{1,9}) #constraint= (\d{1,18})(?: #equal= 0 intsize= \d+)?\n"
     scanner.size, count = map(int, scanner.take(header, "'* #variable= V #constraint= C'").groups())
     terms = scanner.take(rb"(?:min: (%b);\n)?" % _TERMS, "the objective")[1] or b""
-    pairs = integers(terms.translate(_TO_PAIRS))
+    pairs = parse_integers(terms.translate(_TO_PAIRS))
     cost = Linear(scanner.variables(pairs[1::2]), pairs[::2]) if terms else None
     for piece in scanner.pieces(_TERMS + rb">= -?\d+ ;\n"):
-        scanner.rows(integers(piece.translate(_TO_PAIRS)), "ge")
+        scanner.rows(parse_integers(piece.translate(_TO_PAIRS)), "ge")
     blocks = scanner.finish("a row such as '+1 x1 -2 x2 >= -1 ;'", count)
     return BinaryModel(scanner.size, blocks, objective=cost)
 

@@ -71,9 +71,11 @@ def flawed(name, given, mishap):
 def _racing_and_leaving_no_process(monkeypatch):
     monkeypatch.setattr(auto, "_TINY", 0)
     started = []
-    start = isolation.Child.__init__
+    start = isolation.ChildProcess.__init__
     monkeypatch.setattr(
-        isolation.Child, "__init__", lambda *given: start(*given) or started.append(given[0]._pid)
+        isolation.ChildProcess,
+        "__init__",
+        lambda *given: start(*given) or started.append(given[0]._pid),
     )
     yield
     for pid in started:

@@ -1,16 +1,14 @@
 """Writes docs/reference.md from the code: `python tests/docs/reference_page.py`."""
 
 import ast
-import dataclasses
 import inspect
 import itertools
 import re
 from pathlib import Path
 
 from fdexport import hookspecs, plugin, testing
-from fdexport._host.items import Item
 from fdexport._host.options import declared_options
-from fdexport.plugin import Builder, Context, Encoder
+from fdexport.plugin import Context
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
 HOOKS = {name: hook for name, hook in vars(hookspecs).items() if name.startswith("fdexport_")}
@@ -66,48 +64,47 @@ def call(name, function):
 def field_notes(kind):
     body = ast.parse(inspect.getsource(kind)).body[0].body
     for field, following in itertools.pairwise([*body, None]):
-        if isinstance(field, ast.AnnAssign) and field.target.id != "_":
+        if isinstance(field, ast.AnnAssign) and not field.target.id.startswith("_"):
             note = following.value.value if isinstance(following, ast.Expr) else ""
             default = f"`{ast.unparse(field.value)}`" if field.value else ""
             yield f"`{field.target.id}`", f"`{ast.unparse(field.annotation)}`", default, prose(note)
 
 
-def records():
-    yield "## Items and records\n"
-    yield "Every item takes `name` and `help` first, and the keyword `options`.\n"
-    for name in plugin.__all__:
-        kind = getattr(plugin, name)
-        if dataclasses.is_dataclass(kind) and kind.__module__ in (
-            Item.__module__,
-            plugin.Block.__module__,
-        ):
-            yield f"### `{name}`\n\n{prose(inspect.getdoc(kind))}\n"
-            yield table(["Field", "Type", "Default", "Meaning"], field_notes(kind))
-
-
 def summaries(members):
-    return table(
-        ["Call", "Meaning"],
-        [
-            (f"`{call(name, member)}`", prose(inspect.getdoc(member)).partition("\n\n")[0])
-            for name, member in members
-            if inspect.isfunction(member) and not name.startswith("_")
-        ],
-    )
+    rows = [
+        (f"`{call(name, member)}`", prose(inspect.getdoc(member)).partition("\n\n")[0])
+        for name, member in members
+        if inspect.isfunction(member) and not member.__name__.startswith(("_", "<lambda>"))
+    ]
+    return [table(["Call", "Meaning"], rows)] if rows else []
 
 
-def calls():
-    yield "## Methods and functions\n"
-    for kind in (Builder, Encoder, Context):
-        yield f"### `{kind.__name__}`\n\n{prose(inspect.getdoc(kind))}\n"
-        yield summaries(inspect.getmembers(kind))
-    for module in (plugin, testing):
-        yield f"### `{module.__name__}`\n"
-        yield summaries((name, getattr(module, name)) for name in module.__all__)
+def described(module, names):
+    """The functions in one table, then each class with its own fields and methods."""
+    members = [(name, getattr(module, name)) for name in names]
+    yield from summaries(members)
+    for name, kind in members:
+        if inspect.isclass(kind):
+            yield f"### `{name}`\n\n{prose(inspect.getdoc(kind))}\n"
+            if fields := list(field_notes(kind)):
+                yield table(["Field", "Type", "Default", "Meaning"], fields)
+            yield from summaries((n, getattr(kind, n)) for n in sorted(vars(kind)))
+
+
+def api():
+    listing = inspect.getsource(plugin).partition("__all__ = [")[2]
+    for title, lines in re.findall(r'    # (.+)\n((?:    ".+\n)+)', listing):
+        names = re.findall(r"\w+", lines)
+        yield f"## {title}\n\nFrom `fdexport.plugin`: {', '.join(f'`{n}`' for n in names)}.\n"
+        if "Transform" in names:
+            yield "Every item takes `name` and `help` first, and the keyword `options`.\n"
+        yield from described(plugin, names)
+    yield "## The test kit\n\nFrom `fdexport.testing`.\n"
+    yield from described(testing, testing.__all__)
 
 
 def page():
-    text = "\n".join([INTRODUCTION, *options(), *hooks(), *records(), *calls()])
+    text = "\n".join([INTRODUCTION, *options(), *hooks(), *api()])
     return re.sub(r"<function \S+ at \w+>", "...", text)
 
 

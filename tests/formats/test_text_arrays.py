@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fdexport.plugin import Builder, integers, numerals, term_tokens, text_rows
+from fdexport.plugin import Builder, integer_tokens, join_tokens, parse_integers, term_tokens
 
 
 def spread(low, high, count, dtype=np.int64):
@@ -30,7 +30,7 @@ def spread(low, high, count, dtype=np.int64):
 )
 def test_numerals_spell_what_python_does(numbers, plus, minus, after):
     before = numbers.copy()
-    text = text_rows(np.array([len(numbers)]), numerals(numbers, plus, minus, after))
+    text = join_tokens(np.array([len(numbers)]), integer_tokens(numbers, plus, minus, after))
     spelled = [b"%b%d%b" % (minus if n < 0 else plus, abs(n), after) for n in before.tolist()]
     assert text == b"".join(spelled)
     assert np.array_equal(numbers, before)
@@ -44,8 +44,8 @@ def test_rows_get_their_own_heads_terms_and_tails(lengths, heaviest):
     weights = random.integers(1, heaviest + 1, len(variables)) * random.choice(
         [-1, 1], len(variables)
     )
-    heads = numerals(np.arange(len(lengths)), b"the row ", after=b": ")
-    text = text_rows(np.array(lengths, int), term_tokens(variables, weights), heads, b"end\n")
+    heads = integer_tokens(np.arange(len(lengths)), b"the row ", after=b": ")
+    text = join_tokens(np.array(lengths, int), term_tokens(variables, weights), heads, b"end\n")
     terms = iter(f"{w:+} x{v} " for w, v in zip(weights, variables, strict=True))
     rows = ["".join(next(terms) for _ in range(length)) for length in lengths]
     assert text.decode() == "".join(f"the row {n}: {row}end\n" for n, row in enumerate(rows))
@@ -53,7 +53,7 @@ def test_rows_get_their_own_heads_terms_and_tails(lengths, heaviest):
 
 @pytest.mark.parametrize("numbers", [[], [0], [1, -2], [2**63 - 1], [-(2**63)], [7, 2**64 + 1]])
 def test_integers_are_read_exactly(numbers):
-    assert integers(f" {' '.join(map(str, numbers))}\n".encode()).tolist() == numbers
+    assert parse_integers(f" {' '.join(map(str, numbers))}\n".encode()).tolist() == numbers
 
 
 @pytest.mark.parametrize("length", [2, 5, 12, 13, 40])

@@ -5,14 +5,14 @@ objective's direction and constant when it decodes an answer.
 """
 
 import fdexport as fd
-from fdexport.plugin import Builder, Linear, portable
+from fdexport.plugin import Builder, Linear, mended_for_solvers
 
 SENSES = {"le": "L", "ge": "G", "eq": "E"}
 RELATIONS = {sense: relation for relation, sense in SENSES.items()}
 
 
 def write(binary, stream, context):
-    binary = portable(binary)
+    binary = mended_for_solvers(binary)
     cost = (binary.objective or Linear([], [])).over_variables()
     costs = dict(zip(cost.literals.tolist(), cost.weights.tolist(), strict=True))
     sign = -1 if binary.maximize else 1

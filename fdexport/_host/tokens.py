@@ -1,33 +1,27 @@
-"""What the writers of binary models share: text from arrays, and rows that all solvers take.
+"""Text from arrays of numbers, with no Python object per number.
 
 Text is held as matrices of 8-byte words, one token a row, padded with zero bytes anywhere. Tokens
 then have one width and move by array operations; one `bytes.translate` drops the padding.
 """
 
 import functools
-from dataclasses import replace
 
 import numpy as np
 
-from fdexport._arrays import NumberArray, run_sums, starts_of
-from fdexport._forms.binary import BinaryModel, Kind
-from fdexport._forms.builder import Builder
-from fdexport._host.context import Context
-from fdexport._host.items import Target
+from fdexport._arrays import NumberArray, starts_of
 
 _WORD = np.dtype("<u8")
 _GROUP = 10_000  # The last four digits come from one table, and all before them from another.
 _FEW = 256
-_MOST_NAMED = 5
 
 
-def numerals(
+def integer_tokens(
     numbers: NumberArray, plus: bytes = b"", minus: bytes = b"-", after: bytes = b" "
 ) -> NumberArray:
     """A token for each integer: `plus` or `minus`, its digits, and up to four bytes `after`."""
     low, high = (int(numbers.min()), int(numbers.max())) if len(numbers) else (0, 0)
     if len(numbers) > _FEW and high - low < len(numbers) // 4 and numbers.dtype != object:
-        table = numerals(np.arange(low, high + 1), plus, minus, after)
+        table = integer_tokens(np.arange(low, high + 1), plus, minus, after)
         return table.take(numbers - low, axis=0)
     tops = max(high, -low) // _GROUP + 1
     if len(numbers) < max(_FEW, tops) or numbers.dtype == object:
@@ -42,13 +36,13 @@ def numerals(
     return tokens
 
 
-def text_rows(
+def join_tokens(
     lengths: NumberArray,
     cells: NumberArray,
     head: NumberArray | bytes = b"",
     tail: NumberArray | bytes = b"",
 ) -> bytes:
-    """For each row its head, then its run of `cells`, then its tail. All come from `numerals`.
+    """For each row its head, then its run of `cells`, then its tail, all of them tokens.
 
     A head or tail is one token a row, or the same bytes for all. `numpy.hstack` joins tokens.
     """
@@ -76,57 +70,8 @@ def term_tokens(variables: NumberArray, weights: NumberArray, gap: bytes = b"") 
     """A token such as ``-2 x7`` for each weighted variable, with `gap` after the sign."""
     plus, minus = b"+" + gap, b"-" + gap
     if weights.dtype != object and (np.abs(weights) == 1).all():
-        return numerals(variables * weights.astype(np.int32), plus + b"1 x", minus + b"1 x")
-    return np.hstack([numerals(weights, plus, minus), numerals(variables, b"x")])
-
-
-def portable(binary: BinaryModel, clauses: bool = False) -> BinaryModel:
-    """The same solutions, with what solvers trip over mended, by `clauses` only if asked.
-
-    There is a variable (one fixed to 0 if there was none), no row is empty, and each variable is
-    in some row, so that solvers report it.
-    """
-    extra = Builder(max(binary.size, 1))
-    used = np.zeros(extra.size + 1, dtype=bool)
-    blocks, possible = [], True
-    for block in binary.blocks:
-        if not block.lengths.all():
-            possible &= bool(block.select(block.lengths == 0).satisfied(used).all())
-            block = block.select(block.lengths > 0)
-        blocks.append(block)
-        for start in range(0, len(block.literals), 2**16):
-            used[np.abs(block.literals[start : start + 2**16], dtype=np.intp)] = True
-    if not possible:
-        extra.clause([1])
-    if not possible or binary.size == 0:
-        extra.clause([-1])
-        used[1] = True
-    unused = np.flatnonzero(~used)[1:]
-    if clauses:
-        extra.clauses_of(unused, -unused)
-    else:
-        extra.rows(unused[:, None], 1, "ge", 0)
-    return replace(binary, size=extra.size, blocks=(*blocks, *extra.build().blocks))
-
-
-def warn_of_weights(binary: BinaryModel, target: Target, effect: str, context: Context) -> None:
-    """Name the constraints and the objective that are too heavy for `target`, with the `effect`."""
-    cost, most = binary.objective, target.max_objective
-    if cost is not None and most is not None and cost.over_variables().magnitude > most:
-        context.warn(f"the objective: its weights sum to over {most:,}, {effect}. Scale it down.")
-    most = target.max_weight
-    origins: set[int] = set()
-    for block in binary.blocks:
-        for chunk in block.chunks() if block.kind is Kind.ROW else ():
-            sizes = run_sums(np.abs(chunk.weights), chunk.lengths)
-            origins.update(chunk.origins[sizes > np.maximum(chunk.lengths, most)].tolist())
-    if origins:
-        names = [str(binary.labels[origin]) or "a domain" for origin in sorted(origins)]
-        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-        context.warn(
-            f"{', '.join(names[:_MOST_NAMED])}{more}: the weights of a row sum to over {most:,}, "
-            f"{effect}. Scale the numbers down, or use the default chain."
-        )
+        return integer_tokens(variables * weights.astype(np.int32), plus + b"1 x", minus + b"1 x")
+    return np.hstack([integer_tokens(weights, plus, minus), integer_tokens(variables, b"x")])
 
 
 def _words(texts: list[bytes]) -> NumberArray:
