@@ -17,20 +17,22 @@ from fdexport.plugin import (
     NumberArray,
     conjuncts,
     decomposition,
-    shape_of,
     substitute,
     total_term,
 )
-from fdexport_bvsco import logic, planning, relations
+from fdexport_bvsco import boxes, logic, planning, relations
 from fdexport_bvsco.functions import integer_of, select
 from fdexport_bvsco.globals import ENCODINGS
 from fdexport_bvsco.integers import Integer
 from fdexport_bvsco.ladders import Terms
 from fdexport_bvsco.linear import Sums
 from fdexport_bvsco.narrowing import narrowed
+from fdexport_bvsco.shapes import Shapes
 
 _BOOLEAN = fd.Domain.span(0, 1)
 _DOMAINS = Label("domains")
+# Finding a cover by boxes takes milliseconds, which pays only where shapes recur.
+_MOST_COVERS = 100
 
 
 def encode(model: fd.Model, context: Context) -> BinaryModel:
@@ -67,15 +69,6 @@ def encode(model: fd.Model, context: Context) -> BinaryModel:
         raise error.at(builder.label) from error.__cause__
 
 
-class _Shape:
-    """A compiled template, and the uses of it that wait to be stamped out together."""
-
-    def __init__(self, template: BinaryModel, method: str) -> None:
-        self.template, self.method = template, method
-        self.inputs: list[NumberArray] = []
-        self.labels: list[Label] = []
-
-
 class Encoder:
     """Implements `fdexport.plugin.Encoder`. Equal subexpressions share their literals."""
 
@@ -94,7 +87,8 @@ class Encoder:
         self._flags: dict[int, Integer] = {}
         self._names: dict[Hashable, fd.Variable] = {}
         self._value_literals: dict[fd.Variable, NumberArray] = {}
-        self._shapes: dict[Hashable, _Shape | fd.LimitError] = {}
+        self._tuples = Shapes(relations.template, self.builder, self.value_literals, context)
+        self._boxes = Shapes(boxes.template, self.builder, self.value_literals, context)
         self.builder.label = _DOMAINS
         forced = planning.forced_views(variables, context)
         for variable in variables:
@@ -105,6 +99,10 @@ class Encoder:
 
     def fresh(self, domain: fd.Domain, wide: bool | None = None, **view: Any) -> Integer:
         """A new integer, free or with one view given."""
+        if "bits" in view:
+            # Gates that fold to constants can leave fewer bits than the bounds suggest.
+            bits, base = view["bits"]
+            domain &= fd.Domain.span(base, base + 2 ** len(bits) - 1)
         if wide is None:
             wide = (self._all_bits or domain.size > self.widest) and not {"value", "order"} & set(
                 view
@@ -215,7 +213,8 @@ class Encoder:
         elif type(constraint) is n.Compare and (selection := logic.selection(constraint)):
             select(selection[0], self.integer(selection[1]), self)
         elif type(constraint) in logic.STRUCTURED or logic.is_unary(constraint, self):
-            self.post(constraint)
+            if not logic.suits_boxes(constraint, self) or self._boxes.use(constraint, _MOST_COVERS):
+                self.post(constraint)
         else:
             return type(constraint) in ENCODINGS and ENCODINGS[type(constraint)](constraint, self)
         return True
@@ -226,12 +225,12 @@ class Encoder:
             if simpler is not None:
                 self.builder.note("decomposition")
                 return self.require(simpler)
-        try:
-            self.by_tuples(constraint.with_scope(self.named(constraint.scope)))
-        except fd.LimitError as error:
+        plain = all(type(term) is fd.Variable for term in constraint.scope)
+        named = constraint if plain else constraint.with_scope(self.named(constraint.scope))
+        if error := self._tuples.use(named):
             simpler = decomposition(constraint, self.let, self.context)
             if simpler is None:
-                raise self.refusal(constraint, error) from None
+                raise self.refusal(constraint, error)
             self.builder.note("decomposition")
             self.require(simpler)
 
@@ -254,29 +253,13 @@ class Encoder:
         return fd.LimitError(cause, error.remedy or "Raise it with -O bvsco.budget=N.")
 
     def by_tuples(self, constraint: fd.Constraint) -> None:
-        """Encode a constraint from its table or diagram, compiled once for its shape."""
-        key = shape_of(constraint)
-        shape = self._shapes.get(key)
-        if shape is None:
-            try:
-                shape = _Shape(*relations.template(constraint, self.context))
-            except fd.LimitError as error:
-                shape = error
-            self._shapes[key] = shape
-        if isinstance(shape, fd.LimitError):
-            raise fd.LimitError(shape.cause, shape.remedy)
-        shape.inputs += map(self.value_literals, constraint.variables)
-        shape.labels.append(self.builder.label)
-        self.builder.note(shape.method)
+        """Encode a constraint from its table or diagram."""
+        if error := self._tuples.use(constraint):
+            raise self.refusal(constraint, error)
 
     def stamp_shapes(self) -> None:
-        for shape in self.context.track(self._shapes.values()):
-            if isinstance(shape, _Shape):
-                self.builder.label = shape.labels[0]
-                inputs = np.concatenate([np.empty(0, np.int32), *shape.inputs]).reshape(
-                    len(shape.labels), -1
-                )
-                self.builder.stamp(shape.template, inputs, self.builder.origins(shape.labels))
+        self._tuples.stamp()
+        self._boxes.stamp()
 
     def objective(self, term: fd.Term) -> Linear:
         terms, offset = self.linearised([total_term(term, self.let)[0]], [1])

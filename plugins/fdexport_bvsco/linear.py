@@ -143,7 +143,10 @@ class Sums:
         if self.method != "auto":
             return self.method == "row"
         if self.style == "mip":
-            return True
+
+            return len(terms) > 2 or any(
+                x.domain.size > int(os.environ.get("MIPO", 0)) for _, x in terms
+            )
         if self.style == "pb":
             return len(terms) > 2 or any(integer.wide for _, integer in terms)
         # Sums of literals go to the output's own encodings, whose helpers need not be defined.

@@ -25,6 +25,7 @@ STRUCTURED = (n.Compare, n.Member, n.Not, n.And, n.Or, n.Xor)
 
 _OPPOSITE = {"eq": "ne", "ne": "eq", "lt": "ge", "le": "gt", "gt": "le", "ge": "lt"}
 _MOST_TABULATED = 5_000
+_MOST_COVERED = 1_000
 _FEW_INTERVALS = 4
 
 _Signed = tuple[fd.Constraint, bool]
@@ -57,6 +58,16 @@ def suits_table(constraint: fd.Constraint, encoder: Encoder) -> bool:
     if type(constraint) is n.Compare and constraint.relation == "ne":
         return True
     return not _is_plain(constraint)
+
+
+def suits_boxes(constraint: fd.Constraint, encoder: Encoder) -> bool:
+    """Whether this is a small disjunction that would otherwise need literals of its own."""
+    variables = constraint.variables
+    if type(constraint) is not n.Or or len(variables) != 3 or grid_size(variables) > _MOST_COVERED:
+        return False
+    binary = [part for part in constraint.scope if len(part.variables) > 1]
+    narrow = not any(encoder.integer(variable).wide for variable in variables)
+    return narrow and len(binary) > 1 and not any(map(is_sum, binary))
 
 
 def _is_plain(term: fd.Term) -> bool:

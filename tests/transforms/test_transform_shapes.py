@@ -108,6 +108,13 @@ def test_wide_domains_stay_small_and_exact(tmp_path):
     assert (x + y == z > 10**9 - 2, x < y, x % 1000) == (True, True, 999)
 
 
+def test_a_product_whose_high_bits_cancel_does_not_wrap():
+    model = fd.Model()
+    (y, z), b = model.int_array("v", 2, range(30_000)), model.bool_var("b")
+    model.add((2**20 * b + y) * (2**20 * (1 - b) + z) >= 2**40 + 5)
+    assert fd.solve(model).status == "UNSAT"
+
+
 def test_numbers_beyond_64_bits_do_not_wrap():
     model = fd.Model()
     x = model.int_var("x", range(2**70, 2**70 + 9))
