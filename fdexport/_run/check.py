@@ -38,14 +38,19 @@ class Report:
     """What the last of `stages` raised."""
 
     @property
+    def undecided(self) -> list[str]:
+        """The stages that were too hard to solve, and so may be right or wrong."""
+        return [name for name, verdict in self.stages if verdict == "undecided"]
+
+    @property
     def ok(self) -> bool:
-        """Whether no stage was found at fault."""
-        return not self.fault
+        """Whether each stage that ran was compared, and none was at fault."""
+        return not self.fault and not self.undecided
 
     @property
     def stage(self) -> str | None:
         """The first stage at fault."""
-        return None if self.ok else self.stages[-1][0]
+        return self.stages[-1][0] if self.fault else None
 
     def __str__(self) -> str:
         width = max((len(name) for name, _ in self.stages), default=0)
@@ -53,10 +58,13 @@ class Report:
         lines += [f"  {name:{width}}  {verdict}" for name, verdict in self.stages]
         if self.fault:
             lines.append(f"First stage at fault: {self.stage}. It {self.fault}")
-        elif any(verdict == "undecided" for _, verdict in self.stages):
-            lines.append("No difference was found, but an undecided stage was too hard to solve.")
+        elif self.undecided:
+            lines.append(
+                "INCONCLUSIVE: the model was too hard to solve, so an undecided stage may be right "
+                "or wrong. Check a smaller instance."
+            )
         else:
-            lines.append("No difference was found.")
+            lines.append(f"No difference was found{'' if self.exhaustive else ' in the sample'}.")
         return "\n".join(lines)
 
 
@@ -65,7 +73,7 @@ def check_model(model: Model, context: Context, via: Via = None, to: str | None 
     names = [transform.name for transform in transforms(via, Model, context)]
     route = Route(names, to or ("cnf" if model.objective is None else "wcnf"))
     report = Checker(model, context).check(route)
-    if report.ok and report.error is not None:
+    if not report.fault and report.error is not None:
         raise report.error
     return report
 
@@ -97,9 +105,11 @@ class Checker:
                 f"The model is too large to exhaust, so the check sampled: {len(expected)} "
                 f"solutions and {len(tried) - len(expected)} near misses."
             )
+            if not expected:
+                method += " With no solution at hand, a lost one would go unnoticed."
         else:
             expected, tried = self._solutions, None
-            method = f"Exhaustive: all {len(expected)} solutions were compared."
+            method = f"Exhaustive method: the model has {len(expected)} solutions."
         verdicts: list[tuple[str, str]] = []
 
         def report(fault: str = "", error: Exception | None = None) -> Report:
@@ -158,7 +168,9 @@ class Checker:
                     yield Found(translated(at, own, variables), value)
 
         try:
-            return self._difference(found(), expected, ranked)
+            fault = self._difference(found(), expected, ranked)
+            # Non-solutions alone would pass a stage that has lost every solution.
+            return fault if fault or expected or tried is None else None
         except UndecidedError:
             return None
         except (TimeLimitError, MemoryError):

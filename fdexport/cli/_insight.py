@@ -27,7 +27,8 @@ def check(model: str, to: str | None, via: str | None, setup: flags.Setup) -> in
     """Test that a chain keeps this model's solutions.
 
     It goes stage by stage, through all solutions of a small model and samples of a large one.
-    The exit code is 1 if a stage loses or invents a solution.
+    The exit code is 1 if a stage loses or invents a solution. A stage that is too hard to solve
+    makes the check INCONCLUSIVE, with exit code 0.
 
     \b
     Examples:
@@ -39,7 +40,7 @@ def check(model: str, to: str | None, via: str | None, setup: flags.Setup) -> in
     with setup.running() as context:
         report = check_model(setup.load(model, context), context, via, to)
     emit(report)
-    return 0 if report.ok else 1
+    return 1 if report.fault else 0
 
 
 @click.command()

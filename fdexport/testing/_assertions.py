@@ -46,7 +46,7 @@ def assert_equivalent(model: fd.Model, *routes: Route, plugins: Plugins = ()) ->
         checker = Checker(model, Context(plugins=plugins))
         for route in routes or [Route(to="opb")]:
             report = checker.check(route)
-            if not report.ok:
+            if report.fault:
                 raise Mismatch(model, report)
             tally[max((verdict for _, verdict in report.stages), default="ok")] += 1
     return tally

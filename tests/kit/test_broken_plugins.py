@@ -162,10 +162,37 @@ def large_model():
     return model
 
 
+def test_a_stage_that_is_too_hard_to_solve_is_no_pass(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("fdexport._run.check_oracle._MOST_CONFLICTS", 1)
+    path = tmp_path / "pigeons.py"
+    path.write_text(
+        "import fdexport as fd\nmodel = fd.Model()\n"
+        "hole = model.int_array('hole', 5, range(4))\n"
+        "model.add(hole[i] != hole[j] for i in range(5) for j in range(i))\n"
+    )
+    report = fd.check(path)
+    assert (report.ok, report.fault, report.stage) == (False, "", None)
+    assert "write cnf" in report.undecided
+    assert main(["check", str(path)]) == 0
+    printed = capsys.readouterr().out
+    assert printed.splitlines()[-1].startswith("INCONCLUSIVE")
+    assert "No difference" not in printed
+
+
+def test_a_sample_without_a_solution_is_no_pass(monkeypatch):
+    monkeypatch.setattr("fdexport._run.check_points._MOST_WORK", 10)
+    model = fd.Model()
+    hole = model.int_array("hole", 6, range(5))
+    model.add(hole[i] != hole[j] for i in range(6) for j in range(i))
+    report = fd.check(model, to="opb")
+    assert (report.ok, report.undecided) == (False, ["bvsco", "write opb"])
+
+
 def test_a_large_model_is_sampled_and_the_report_says_so():
     report = fd.check(large_model(), via="regular,bvsc")
     assert report.ok
     assert not report.exhaustive
+    assert str(report).endswith("No difference was found in the sample.")
     assert re.search(r"sampled: [1-9]\d+ solutions and [1-9]\d+ near misses", str(report))
 
 
