@@ -71,7 +71,8 @@ def _competition(text: str, size: int) -> Claim:
     if not statuses and not model and (text.isspace() or re.search(_NO_LOG_LINE, text)):
         raise InputError(
             "it is not a solver's answer in any known form" if text.strip() else "it is empty",
-            "Give the solver's output with its 's' and 'v' lines, or its solution file.",
+            "Give a SAT or PB solver's output with its 's' and 'v' lines. From a MIP solver give "
+            "the solution file, not the log: cbc FILE solve solu ANSWER, or glpsol -w ANSWER.",
         )
     status = statuses[-1] if statuses else Status.UNKNOWN
     if model and status is Status.UNSAT:

@@ -53,6 +53,13 @@ def _input_format(source: Source, context: Context) -> InputFormat:
             if reader.detect is not None and reader.detect(source):
                 return reader
     if by_ending is None:
+        for output in context.registry.all(OutputFormat):
+            if output.takes is BinaryModel and format_suffix(source.name) in output.suffixes:
+                raise InputError(
+                    f"{output.name} is a format for solvers, and is not read as a model",
+                    "Give the model that it was made from, or name its real format with --from.",
+                    source.name,
+                )
         remedy = "Name it with --from. " + suggest("", (reader.name for reader in readers))
         raise InputError("neither its ending nor its content shows the format", remedy, source.name)
     return by_ending

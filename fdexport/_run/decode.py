@@ -131,7 +131,10 @@ def _found_map(export: str) -> str:
     for name in [export, *others]:
         if os.path.exists(map_path(name)):
             return map_path(name)
-    remedy = "Keep the map beside its export, or export the model again."
+    remedy = (
+        "Name the exported file first and the solver's answer second. Keep the map beside its "
+        "export, or export the model again."
+    )
     raise InputError(f"its map {map_path(export)} is missing", remedy, export)
 
 

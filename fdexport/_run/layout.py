@@ -87,6 +87,16 @@ def table_text(rows: Sequence[Sequence[object]], header: Sequence[str]) -> str:
     return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
 
 
+def array_cells(names: Iterable[str]) -> dict[tuple[str, int], dict[tuple[int, ...], str]]:
+    """For each array's name and number of axes, its cells such as ``x[0][1]`` by their index."""
+    arrays: dict[tuple[str, int], dict[tuple[int, ...], str]] = {}
+    for name in names:
+        cell = _CELL.fullmatch(name)
+        index = tuple(map(int, cell[2][1:-1].split("]["))) if cell else ()
+        arrays.setdefault((cell[1] if cell else name, len(index)), {})[index] = name
+    return arrays
+
+
 def _filled(values: Mapping[str, object]) -> Iterator[tuple[_Grid, list[list[str]]]]:
     for grid in _grids(tuple(values)):
         yield grid, [[printable(values[n]) if n else _HOLE for n in r] for r in grid.rows]
@@ -95,13 +105,8 @@ def _filled(values: Mapping[str, object]) -> Iterator[tuple[_Grid, list[list[str
 @lru_cache(maxsize=1)
 def _grids(names: tuple[str, ...]) -> list[_Grid]:
     """The arrays that names such as ``x[0][1]`` came from. All solutions of a model share them."""
-    arrays: dict[tuple[str, int], dict[tuple[int, ...], str]] = {}
-    for name in names:
-        cell = _CELL.fullmatch(name)
-        index = tuple(map(int, cell[2][1:-1].split("]["))) if cell else ()
-        arrays.setdefault((cell[1] if cell else name, len(index)), {})[index] = name
     grids = []
-    for (title, axes), cells in arrays.items():
+    for (title, axes), cells in array_cells(names).items():
         shape = [max(axis) + 1 for axis in zip(*cells, strict=True)]
         if axes == 0 or len(cells) < _LEAST_FILLED * math.prod(shape):
             grids += [_Grid(printable(name), 0, [[name]]) for name in cells.values()]

@@ -1,5 +1,6 @@
 """Solutions and results, as users see them."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,17 +8,24 @@ import numpy as np
 
 from fdexport._host.items import Status
 from fdexport._model.terms import Term, Variable
-from fdexport._run.layout import values_html, values_text
+from fdexport._run.layout import array_cells, values_html, values_text
 
 
 class Solution(dict[str, int | str]):
-    """The value of each declared variable by name. A variable, term or array works as a key too."""
+    """The value of each declared variable by name.
+
+    A variable, a term, an array, or the name of an array with no missing cell works as a key too.
+    """
 
     def __missing__(self, key: Any) -> Any:
         if type(key) is Variable:
             return self[key.name]
         if isinstance(key, Term):
             return key.evaluate({variable: self._code(variable) for variable in key.variables})
+        for (title, _), cells in array_cells(self).items():
+            shape = [max(axis) + 1 for axis in zip(*cells, strict=True)]
+            if title == key and len(cells) == math.prod(shape):
+                return self[np.reshape([cells[at] for at in sorted(cells)], shape).tolist()]
         raise KeyError(key)
 
     def __getitem__(self, key: Any) -> Any:

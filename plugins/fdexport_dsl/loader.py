@@ -25,6 +25,8 @@ def read(source: Source, context: Context) -> fd.Model:
         model = getattr(module, "model", None)
         if callable(model):
             model = model(**_arguments(model, source.parameters))
+            if model is None:
+                raise fd.InputError("its model function returns nothing", "End it with `return m`.")
         elif source.parameters:
             raise fd.InputError(
                 "its model takes no parameters", "Define `model` as a function to use -D."

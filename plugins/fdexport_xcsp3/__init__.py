@@ -23,6 +23,9 @@ def _detect(syntax: str, source: Source) -> bool:
 def _read(syntax: str, source: Source, context: Context, as_export: bool = False) -> fd.Model:
     from fdexport_xcsp3.builder import Instance, build
 
+    if source.parameters:
+        given = ", ".join(source.parameters)
+        context.warn(f"{source.name}: only a Python model has parameters; ignoring -D {given}.")
     model, names = build(import_module(f"{__name__}.{syntax}_reader").read, source, context)
     return Instance(model, names) if as_export else model
 

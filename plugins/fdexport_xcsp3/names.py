@@ -12,6 +12,7 @@ from fdexport_xcsp3.syntax import integer, interval, is_integer
 
 _CELLS = re.compile(r"([^\[\](),]+)((?:\[[^\[\]]*\])+)")
 _REPEAT = re.compile(r"([-+0-9.]+|\*)x([0-9]+)")
+_INFIX = re.compile(r"[<>=&|]|[\w\]]\s*[-+*/]")
 _NUMERIC = re.compile(r"[-+.]?[0-9]|[-+]infinity")
 
 # Each item of a list costs some literals in any encoding, so lists are held to that limit.
@@ -132,6 +133,11 @@ class Names:
             )
         if not word:
             return fd.InputError("an operand is missing", "Look for a stray comma or bracket.")
+        if _INFIX.search(word):
+            return fd.InputError(
+                f"{word!r:.60} is not declared, and XCSP3 has no infix operators",
+                "Write operator(operand,operand), as in lt(add(x,1),y) for x + 1 < y.",
+            )
         known = [name for name in self.atoms if "[" not in name and not _NUMERIC.match(name)]
         nearest = suggest(word.partition("[")[0], [*known, *self.arrays])
         return fd.InputError(
