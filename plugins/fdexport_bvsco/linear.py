@@ -143,10 +143,7 @@ class Sums:
         if self.method != "auto":
             return self.method == "row"
         if self.style == "mip":
-
-            return len(terms) > 2 or any(
-                x.domain.size > int(os.environ.get("MIPO", 0)) for _, x in terms
-            )
+            return True
         if self.style == "pb":
             return len(terms) > 2 or any(integer.wide for _, integer in terms)
         # Sums of literals go to the output's own encodings, whose helpers need not be defined.
