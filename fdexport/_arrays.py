@@ -17,14 +17,14 @@ def exact_array(numbers: Sequence[int] | NumberArray, magnitude: int) -> NumberA
     return np.asarray(numbers, dtype=np.int64 if magnitude < SAFE_INTEGER else object)
 
 
-def starts_of(lengths: NumberArray) -> NumberArray:
+def run_starts(lengths: NumberArray) -> NumberArray:
     """Where each run begins when runs of these lengths lie end to end."""
     return np.cumsum(lengths, dtype=np.int64) - lengths
 
 
-def spans(starts: NumberArray, lengths: NumberArray) -> NumberArray:
+def run_indices(starts: NumberArray, lengths: NumberArray) -> NumberArray:
     """``range(start, start + length)`` for each pair, end to end."""
-    return np.arange(int(lengths.sum())) + np.repeat(starts - starts_of(lengths), lengths)
+    return np.arange(int(lengths.sum())) + np.repeat(starts - run_starts(lengths), lengths)
 
 
 def run_sums(values: NumberArray, lengths: NumberArray) -> NumberArray:
@@ -32,7 +32,7 @@ def run_sums(values: NumberArray, lengths: NumberArray) -> NumberArray:
     sums = np.zeros(len(lengths), dtype=object if values.dtype == object else np.int64)
     filled = lengths > 0
     if len(values):
-        sums[filled] = np.add.reduceat(values, starts_of(lengths)[filled], dtype=sums.dtype)
+        sums[filled] = np.add.reduceat(values, run_starts(lengths)[filled], dtype=sums.dtype)
     return sums
 
 

@@ -1,8 +1,8 @@
 """All that a plugin needs from the host besides the DSL and `fdexport.nodes`."""
 
-from fdexport._arrays import NumberArray, exact_array, run_sums, spans, starts_of
+from fdexport._arrays import NumberArray, exact_array, run_indices, run_starts, run_sums
 from fdexport._errors import suggest
-from fdexport._forms.binary import FALSE, TRUE, BinaryModel, Block, Kind, Linear
+from fdexport._forms.binary import FALSE, TRUE, BinaryModel, Block, BlockKind, Linear
 from fdexport._forms.builder import Builder
 from fdexport._forms.diagram import Diagram, check_budget
 from fdexport._forms.mdd import operand_values
@@ -28,7 +28,7 @@ from fdexport._host.reading import ExportScanner, parse_integers
 from fdexport._host.registry import hookimpl
 from fdexport._host.rewriting import decomposition, rewrite
 from fdexport._host.tokens import integer_tokens, join_tokens, term_tokens
-from fdexport._model.domain import union
+from fdexport._model.domain import domain_union
 from fdexport._model.logic import conjuncts
 from fdexport._model.model import Label, Objective
 from fdexport._model.shape import shape_of, substitute
@@ -38,7 +38,7 @@ from fdexport._model.terms import shown_value
 from fdexport._model.totality import total_term
 from fdexport._run.chain import run_chain
 from fdexport._run.isolation import ChildProcess, dying_with_parent
-from fdexport._run.search import count_solutions, find_values, minimizing
+from fdexport._run.search import count_solutions, find_values, minimize_by_bounding
 
 # The reference has a section for each of these groups.
 __all__ = [  # noqa: RUF022
@@ -64,7 +64,7 @@ __all__ = [  # noqa: RUF022
     "Builder",
     "BinaryModel",
     "Block",
-    "Kind",
+    "BlockKind",
     "Linear",
     "TRUE",
     "FALSE",
@@ -86,7 +86,7 @@ __all__ = [  # noqa: RUF022
     "shown_value",
     "substitute",
     "total_term",
-    "union",
+    "domain_union",
     # Writing an export
     "mended_for_solvers",
     "warn_of_weights",
@@ -101,13 +101,13 @@ __all__ = [  # noqa: RUF022
     # Running solvers
     "count_solutions",
     "find_values",
-    "minimizing",
+    "minimize_by_bounding",
     "ChildProcess",
     "dying_with_parent",
     # Arrays
     "NumberArray",
     "exact_array",
     "run_sums",
-    "spans",
-    "starts_of",
+    "run_indices",
+    "run_starts",
 ]

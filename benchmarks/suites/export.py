@@ -88,9 +88,9 @@ def report(results: Results) -> Section:
         if cnf and peer and finished(cnf) and measured(peer):
             bound = "" if finished(peer) else ">"
             bounded |= bool(bound)
-            speedups.append(peer["wall"] / cnf["wall"])
+            speedups.append(peer["cpu"] / cnf["cpu"])
             faster, smaller = times(speedups[-1], bound), times(peer["peak"] / cnf["peak"], bound)
-        row = [family, *map(figure, (cnf, opb, lp, peer)), faster]
+        row = [family, *(figure(run, "cpu") for run in (cnf, opb, lp, peer)), faster]
         rows.append([*row, figure(cnf, "peak"), figure(peer, "peak"), smaller])
         stopped = "" if finished(peer) else ", stopped"
         for label, record in {
@@ -100,15 +100,15 @@ def report(results: Results) -> Section:
             f"CPMpy CNF{stopped}": peer,
         }.items():
             if record and measured(record):
-                series.setdefault(label, {})[family] = record["wall"]
-    header = ["Family", "CNF s", "OPB s", "LP s", "CPMpy CNF s", "Faster"]
+                series.setdefault(label, {})[family] = record["cpu"]
+    header = ["CPU time", "CNF s", "OPB s", "LP s", "CPMpy CNF s", "Faster"]
     blocks = [table([*header, "CNF MB", "CPMpy MB", "Less memory"], rows)]
     if speedups:
         mean = times(geometric_mean(speedups), "over" if bounded else "")
         blocks.append(f"Geometric mean over {len(speedups)} families: {mean} faster.")
     helped, tiny = (results.get((case, "start-up", "fdexport", "cnf")) for case in ("help", "tiny"))
     blocks.append(f"`fdexport --help`: {figure(helped)} s. Exporting 4 queens: {figure(tiny)} s.")
-    return Section([*blocks, _growth(results)], "Seconds to export", series)
+    return Section([*blocks, _growth(results)], "CPU seconds to export", series)
 
 
 def _growth(results: Results) -> str:

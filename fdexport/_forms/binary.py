@@ -10,7 +10,7 @@ from enum import Enum
 
 import numpy as np
 
-from fdexport._arrays import NumberArray, exact_array, run_sums, starts_of
+from fdexport._arrays import NumberArray, exact_array, run_starts, run_sums
 from fdexport._lazy import lazy
 from fdexport._model.logic import RELATIONS
 from fdexport._model.model import Label, Model
@@ -22,7 +22,7 @@ FALSE = -TRUE
 _SHORT_ROW = 12
 
 
-class Kind(Enum):
+class BlockKind(Enum):
     """What the rows of a block are."""
 
     CLAUSE = "clause"
@@ -46,7 +46,7 @@ class Block:
     empty, and may repeat a variable. The absolute weights of a row sum to less than 2^62.
     """
 
-    kind: Kind
+    kind: BlockKind
     relation: str
     """ "le", "ge" or "eq"."""
     literals: NumberArray
@@ -103,7 +103,9 @@ class Block:
             weights, keys = np.add.reduceat(weights[order], firsts), keys[order[firsts]]
             variables = (keys & TRUE).astype(np.int32)
             lengths = np.bincount(keys >> 31, minlength=len(self))
-        return Block(Kind.ROW, self.relation, variables, weights, lengths, bounds, self.origins)
+        return Block(
+            BlockKind.ROW, self.relation, variables, weights, lengths, bounds, self.origins
+        )
 
     def satisfied(self, assignment: NumberArray) -> NumberArray:
         """Which rows hold under `assignment`, in exact integers."""
@@ -113,7 +115,7 @@ class Block:
     def rows(self) -> Iterator[tuple[list[int], list[int], int]]:
         """Each row as lists of literals and weights, and its bound. Easy, but not fast."""
         literals, weights = self.literals.tolist(), self.weights.tolist()
-        starts = starts_of(self.lengths).tolist()
+        starts = run_starts(self.lengths).tolist()
         for start, length, bound in zip(
             starts, self.lengths.tolist(), self.bounds.tolist(), strict=True
         ):

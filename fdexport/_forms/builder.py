@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdexport._arrays import SAFE_INTEGER, NumberArray, run_sums, starts_of
+from fdexport._arrays import SAFE_INTEGER, NumberArray, run_starts, run_sums
 from fdexport._forms.binary import FALSE, TRUE, BinaryModel, Linear
 from fdexport._forms.store import Store
 from fdexport._limits import Limits
@@ -51,7 +51,7 @@ class Builder(Store):
         self._methods.setdefault(self.label, {})[method] = None
 
     def one_hot(self, variable: Variable) -> NumberArray:
-        """One literal per value of `variable`, rising, of which exactly one holds (Eq. 1)."""
+        """One literal per value of `variable`, rising, of which exactly one holds."""
         if variable not in self._one_hot:
             literals = self.new_array(variable.domain.size)
             self.exactly_one(literals)
@@ -73,9 +73,9 @@ class Builder(Store):
         self.note("adders")
         bits, offset = self.binary_sum(linear)
         if relation != "ge":
-            self.at_most(bits, -offset)
+            self.bits_at_most(bits, -offset)
         if relation != "le":
-            self.at_least(bits, -offset)
+            self.bits_at_least(bits, -offset)
 
     def all_of(self, literals: Literals) -> int:
         """A literal that holds exactly when all of `literals` do."""
@@ -104,12 +104,12 @@ class Builder(Store):
         needed = (literals != FALSE) & np.repeat(~sure, lengths)
         literals, lengths = literals[needed], run_sums(needed, lengths)
         results = np.where(sure, TRUE, FALSE).astype(np.int32)
-        results[lengths == 1] = literals[starts_of(lengths)[lengths == 1]]
+        results[lengths == 1] = literals[run_starts(lengths)[lengths == 1]]
         gated = lengths > 1
         results[gated] = gates = self.new_array(int(gated.sum()))
         literals, lengths = literals[np.repeat(gated, lengths)], lengths[gated]
         self.clauses_of(np.repeat(gates, lengths), -literals)
-        self.clauses(np.insert(literals, starts_of(lengths), -gates), lengths + 1)
+        self.clauses(np.insert(literals, run_starts(lengths), -gates), lengths + 1)
         return results
 
     def xor(self, a: int, b: int) -> int:
@@ -162,7 +162,7 @@ class Builder(Store):
                 carries += [carry] * (carry != FALSE)
         return [column[0] if column else FALSE for column in columns[: most.bit_length()]], offset
 
-    def at_most(self, bits: Sequence[int], bound: int, condition: int = TRUE) -> None:
+    def bits_at_most(self, bits: Sequence[int], bound: int, condition: int = TRUE) -> None:
         """Require that `bits`, lowest first, spell at most `bound` whenever `condition` holds."""
         if bound < 0:
             return self.clause([-condition])
@@ -173,9 +173,9 @@ class Builder(Store):
             else:
                 self.clause([*higher_ones, -bits[digit]])
 
-    def at_least(self, bits: Sequence[int], bound: int, condition: int = TRUE) -> None:
+    def bits_at_least(self, bits: Sequence[int], bound: int, condition: int = TRUE) -> None:
         """Require that `bits`, lowest first, spell at least `bound` whenever `condition` holds."""
-        self.at_most([-bit for bit in bits], 2 ** len(bits) - 1 - bound, condition)
+        self.bits_at_most([-bit for bit in bits], 2 ** len(bits) - 1 - bound, condition)
 
     def build(
         self,

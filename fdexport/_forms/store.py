@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fdexport._arrays import NumberArray, run_sums, spans
+from fdexport._arrays import NumberArray, run_indices, run_sums
 from fdexport._errors import LimitError
-from fdexport._forms.binary import FALSE, TRUE, BinaryModel, Block, Kind
+from fdexport._forms.binary import FALSE, TRUE, BinaryModel, Block, BlockKind
 from fdexport._limits import Limits
 from fdexport._model.model import Label
 
 _FULL_BLOCK = 2**16
-_UNIT_RELATIONS = {Kind.CLAUSE: "ge", Kind.GROUP: "eq"}
+_UNIT_RELATIONS = {BlockKind.CLAUSE: "ge", BlockKind.GROUP: "eq"}
 
 
 def _repeated(value: int, count: int, dtype: Any = np.int64) -> NumberArray:
@@ -87,7 +87,7 @@ class Store:
         self, literals: Any, lengths: NumberArray | None = None, origins: NumberArray | None = None
     ) -> None:
         """Many clauses: a matrix with one a row (pad with `FALSE`), or flat with `lengths`."""
-        self._add_unit_rows(Kind.CLAUSE, literals, lengths, origins)
+        self._add_unit_rows(BlockKind.CLAUSE, literals, lengths, origins)
 
     def clauses_of(self, *columns: Any) -> None:
         """One clause for each position of these arrays or single literals, which broadcast."""
@@ -106,7 +106,7 @@ class Store:
         self, literals: Any, lengths: NumberArray | None = None, origins: NumberArray | None = None
     ) -> None:
         """Require exactly one literal of a list, of each row of a matrix, or of each run."""
-        self._add_unit_rows(Kind.GROUP, literals, lengths, origins)
+        self._add_unit_rows(BlockKind.GROUP, literals, lengths, origins)
 
     def rows(
         self,
@@ -128,7 +128,7 @@ class Store:
         bounds = np.broadcast_to(np.asarray(bounds, dtype=np.int64), lengths.shape)
         origins = _repeated(self._origin, len(lengths), np.int32) if origins is None else origins
         weights = weights.reshape(-1)
-        self.add_block(Block(Kind.ROW, relation, literals, weights, lengths, bounds, origins))
+        self.add_block(Block(BlockKind.ROW, relation, literals, weights, lengths, bounds, origins))
 
     def add_block(self, block: Block) -> None:
         """Add rows in their stored form."""
@@ -162,7 +162,7 @@ class Store:
                 literals = named[at : at + step].take(block.literals, axis=1)
                 lengths = np.tile(block.lengths, len(literals))
                 owners = np.repeat(origins[at : at + step], len(block))
-                if block.kind is Kind.ROW:
+                if block.kind is BlockKind.ROW:
                     weights, bounds = (
                         np.tile(a, len(literals)) for a in (block.weights, block.bounds)
                     )
@@ -171,7 +171,11 @@ class Store:
                     self._add_unit_rows(block.kind, literals.ravel(), lengths, owners)
 
     def _add_unit_rows(
-        self, kind: Kind, literals: Any, lengths: NumberArray | None, origins: NumberArray | None
+        self,
+        kind: BlockKind,
+        literals: Any,
+        lengths: NumberArray | None,
+        origins: NumberArray | None,
     ) -> None:
         literals, lengths = _flat(literals, lengths)
         origins = _repeated(self._origin, len(lengths), np.int32) if origins is None else origins
@@ -193,8 +197,8 @@ class Store:
         """All blocks, with the small ones of each sort joined."""
         self._flush()
         packed = []
-        small: dict[tuple[Kind, str], list[Block]] = {}
-        filled: dict[tuple[Kind, str], int] = {}
+        small: dict[tuple[BlockKind, str], list[Block]] = {}
+        filled: dict[tuple[BlockKind, str], int] = {}
         for block in self._blocks:
             sort = block.kind, block.relation
             if len(block.literals) > _FULL_BLOCK:
@@ -219,7 +223,7 @@ def _flat(literals: Any, lengths: NumberArray | None) -> tuple[NumberArray, Numb
 
 
 def _unit_block(
-    kind: Kind, literals: NumberArray, lengths: NumberArray, origins: NumberArray
+    kind: BlockKind, literals: NumberArray, lengths: NumberArray, origins: NumberArray
 ) -> Block:
     weights, bounds = _repeated(1, len(literals)), _repeated(1, len(lengths))
     return Block(kind, _UNIT_RELATIONS[kind], literals, weights, lengths, bounds, origins)
@@ -230,18 +234,20 @@ def _without_constants(block: Block) -> Block:
     ends = np.cumsum(block.lengths, dtype=np.int64)
     owners = np.searchsorted(ends, np.flatnonzero(~free), side="right")
     lengths = (block.lengths - np.bincount(owners, minlength=len(block))).astype(np.int32)
-    if block.kind is Kind.CLAUSE:
+    if block.kind is BlockKind.CLAUSE:
         done = owners[true[~free]]
         open_rows = np.ones(len(block), dtype=bool)
         open_rows[done] = False
-        free[spans(ends[~open_rows] - block.lengths[~open_rows], block.lengths[~open_rows])] = False
+        free[
+            run_indices(ends[~open_rows] - block.lengths[~open_rows], block.lengths[~open_rows])
+        ] = False
         literals, origins = block.literals[free], block.origins[open_rows]
         return _unit_block(block.kind, literals, lengths[open_rows], origins)
-    if block.kind is Kind.GROUP and not true.any():
+    if block.kind is BlockKind.GROUP and not true.any():
         return _unit_block(block.kind, block.literals[free], lengths, block.origins)
     bounds = block.bounds - run_sums(block.weights * true, block.lengths)
     literals, weights = block.literals[free], block.weights[free]
-    return Block(Kind.ROW, block.relation, literals, weights, lengths, bounds, block.origins)
+    return Block(BlockKind.ROW, block.relation, literals, weights, lengths, bounds, block.origins)
 
 
 def _joined(blocks: list[Block]) -> Block:
@@ -250,6 +256,6 @@ def _joined(blocks: list[Block]) -> Block:
 
     kind, relation = blocks[0].kind, blocks[0].relation
     literals, lengths, origins = column("literals"), column("lengths"), column("origins")
-    if kind is not Kind.ROW:
+    if kind is not BlockKind.ROW:
         return _unit_block(kind, literals, lengths, origins)
     return Block(kind, relation, literals, column("weights"), lengths, column("bounds"), origins)

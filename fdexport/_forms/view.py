@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fdexport._forms.binary import BinaryModel, Kind, Linear
+from fdexport._forms.binary import BinaryModel, BlockKind, Linear
 from fdexport._model.arithmetic import Sum
 from fdexport._model.domain import BOOLEAN, Domain
 from fdexport._model.logic import Compare, Member, Or
@@ -43,7 +43,7 @@ def as_model(binary: BinaryModel) -> Model:
     def labelled() -> Iterator[tuple[Constraint, Label]]:
         for block in binary.blocks:
             for (literals, weights, bound), origin in zip(block.rows(), block.origins, strict=True):
-                if block.kind is Kind.CLAUSE:
+                if block.kind is BlockKind.CLAUSE:
                     yield Or(map(test, literals)), binary.labels[origin]
                 else:
                     row = Compare(block.relation, total(Linear(literals, weights)), Constant(bound))

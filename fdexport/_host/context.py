@@ -9,7 +9,7 @@ from dataclasses import fields
 from typing import Any, TypeVar
 
 from fdexport._errors import ExportWarning, InputError, LimitError, TimeLimitError, suggest
-from fdexport._forms.binary import BinaryModel, Kind
+from fdexport._forms.binary import BinaryModel, BlockKind
 from fdexport._forms.diagram import Diagram, check_budget
 from fdexport._forms.mdd import Mdd
 from fdexport._host.items import Form, Target
@@ -158,8 +158,8 @@ def _sizes(form: Form | None) -> dict[str, int]:
     if isinstance(form, BinaryModel):
         return {
             "variables": form.size,
-            "rows": sum(len(block) for block in form.blocks if block.kind is not Kind.CLAUSE),
-            "clauses": sum(len(block) for block in form.blocks if block.kind is Kind.CLAUSE),
+            "rows": sum(len(block) for block in form.blocks if block.kind is not BlockKind.CLAUSE),
+            "clauses": sum(len(block) for block in form.blocks if block.kind is BlockKind.CLAUSE),
             "literals": sum(len(block.literals) for block in form.blocks),
         }
     return {}

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fdexport._arrays import run_sums
-from fdexport._forms.binary import BinaryModel, Kind
+from fdexport._forms.binary import BinaryModel, BlockKind
 from fdexport._forms.builder import Builder
 from fdexport._host.context import Context
 from fdexport._host.items import Target
@@ -50,7 +50,7 @@ def warn_of_weights(binary: BinaryModel, target: Target, effect: str, context: C
     most = target.max_weight
     origins: set[int] = set()
     for block in binary.blocks:
-        for chunk in block.chunks() if block.kind is Kind.ROW else ():
+        for chunk in block.chunks() if block.kind is BlockKind.ROW else ():
             sizes = run_sums(np.abs(chunk.weights), chunk.lengths)
             origins.update(chunk.origins[sizes > np.maximum(chunk.lengths, most)].tolist())
     if origins:

@@ -8,7 +8,7 @@ import functools
 
 import numpy as np
 
-from fdexport._arrays import NumberArray, starts_of
+from fdexport._arrays import NumberArray, run_starts
 
 _WORD = np.dtype("<u8")
 _GROUP = 10_000  # The last four digits come from one table, and all before them from another.
@@ -55,7 +55,7 @@ def join_tokens(
         text[:, :before], text[:, before + inside :] = head, tail
     else:
         widths = lengths.astype(np.intp) * cells.shape[1] + (before + after)
-        starts = starts_of(widths)
+        starts = run_starts(widths)
         text = np.empty(cells.size + rows * (before + after), _WORD)
         free = np.ones(len(text), dtype=bool)
         for end, first in ((head, starts), (tail, starts + widths - after)):

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, final
 
 from fdexport._lazy import lazy
-from fdexport._model.domain import Domain, union
+from fdexport._model.domain import Domain, domain_union
 from fdexport._model.joining import Joinable
 from fdexport._model.terms import Assignment, Constant, Term
 
@@ -178,7 +178,7 @@ class Minimum(_Function):
 
     @lazy
     def domain(self) -> Domain:
-        values = union(term.domain for term in self.scope)
+        values = domain_union(term.domain for term in self.scope)
         return values & Domain.span(values.low, min(term.domain.high for term in self.scope))
 
 
@@ -191,7 +191,7 @@ class Maximum(_Function):
 
     @lazy
     def domain(self) -> Domain:
-        values = union(term.domain for term in self.scope)
+        values = domain_union(term.domain for term in self.scope)
         return values & Domain.span(max(term.domain.low for term in self.scope), values.high)
 
 
@@ -208,7 +208,7 @@ class NValues(_Function):
 
     @lazy
     def domain(self) -> Domain:
-        most = min(len(self.scope), union(term.domain for term in self.scope).size)
+        most = min(len(self.scope), domain_union(term.domain for term in self.scope).size)
         return Domain.span(0 if self.ignored else min(most, 1), most)
 
 
@@ -260,4 +260,4 @@ class Element(Term):
 
     @lazy
     def domain(self) -> Domain:
-        return union(cell.domain for cell in self.cells) or Domain.span(0, 0)
+        return domain_union(cell.domain for cell in self.cells) or Domain.span(0, 0)

@@ -10,7 +10,7 @@ from fdexport._arrays import SAFE_INTEGER
 from fdexport._errors import InputError, suggest
 from fdexport._model import globals as g
 from fdexport._model import operators as op
-from fdexport._model.domain import Domain, union
+from fdexport._model.domain import Domain, domain_union
 from fdexport._model.functions import codes, occurrences, same_length, scalar
 from fdexport._model.logic import RELATIONS, And, Compare, Member, Or
 from fdexport._model.regex import automaton_of
@@ -171,7 +171,7 @@ def lex(lists: Any, relation: str = "<=") -> Constraint:
 def precedence(terms: Any, values: Any = None, covered: bool = False) -> Constraint:
     """Each of `values` first occurs after the one before it; by default all values, rising."""
     terms = op.as_comparable(terms)
-    every = union(term.domain for term in terms)
+    every = domain_union(term.domain for term in terms)
     order = every.values.tolist() if values is None else codes(values, terms)
     if len(set(order)) < len(order):
         raise InputError("a value occurs twice in the order of precedence", "List each once.")
@@ -263,7 +263,7 @@ def bin_packing(bins: Any, sizes: Any, capacity: Any = None, *, loads: Any = Non
     given = capacity if loads is None else loads
     limits = op.as_numbers(given)
     if loads is None and not isinstance(given, Iterable):
-        numbers = union(choice.domain for choice in bins).values.tolist()
+        numbers = domain_union(choice.domain for choice in bins).values.tolist()
         parts = [load(number) <= limits[0] for number in numbers]
     else:
         parts = [choice.is_in(range(len(limits))) for choice in bins]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fdexport._arrays import SAFE_INTEGER, NumberArray, spans
+from fdexport._arrays import SAFE_INTEGER, NumberArray, run_indices
 from fdexport._errors import LimitError
 from fdexport._lazy import lazy
 
@@ -62,7 +62,7 @@ class Domain:
                 "Narrow the domain, or use the default chain, which encodes wide domains in bits.",
             )
         lows, highs = np.array(self.intervals, dtype=np.int64).reshape(-1, 2).T
-        values = spans(lows, highs - lows + 1)
+        values = run_indices(lows, highs - lows + 1)
         values.flags.writeable = False
         return values
 
@@ -120,7 +120,7 @@ class Domain:
         return f"fd.Domain({list(self.intervals)})"
 
 
-def union(domains: Iterable[Domain]) -> Domain:
+def domain_union(domains: Iterable[Domain]) -> Domain:
     """The values that occur in any of `domains`."""
     return Domain(interval for domain in set(domains) for interval in domain.intervals)
 

@@ -2,6 +2,7 @@
 
 import math
 import sys
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, product
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fdexport._errors import Error, InputError
+from fdexport._errors import Error, ExportWarning, InputError
 from fdexport._limits import READING, Limits
 from fdexport._model.array import Array
 from fdexport._model.domain import BOOLEAN, Domain
@@ -185,6 +186,13 @@ class Model:
                 f"the domain of '{name}' is {values!r:.60}, not a collection of values",
                 "Give a range or a list, such as range(1, 10) or ['red', 'green'].",
             )
+        match values:
+            case tuple((int(low), int(high))) if high - low > 1:
+                message = (
+                    f"'{name}' takes only the two values {low} and {high}. For all between them "
+                    f"write range({low}, {high + 1}); for just these, [{low}, {high}]."
+                )
+                warnings.warn(message, ExportWarning, stacklevel=3)
         if isinstance(values, Domain):
             domain = values
         elif isinstance(values, range) and abs(values.step) == 1:

@@ -26,9 +26,14 @@ def as_integer(value: Any) -> int:
         and abs(float(value)) < 2**53
     ):
         return int(value)
-    raise InputError(
-        f"{value!r:.60} is not an integer", "Use whole numbers; scale fractions to make them whole."
-    )
+    if isinstance(value, np.ndarray | list | tuple):
+        remedy = "Give one term, such as sum(terms)."
+    elif isinstance(value, float | np.floating):
+        remedy = "Use whole numbers; scale fractions to make them whole."
+    else:
+        remedy = "Give a number or a term. To require a constraint, write model.add(...)."
+    shown = repr(value).partition("\n")[0]
+    raise InputError(f"{shown:.60} is not an integer", remedy)
 
 
 def as_code(value: Any, term: Term) -> int:
@@ -106,6 +111,8 @@ def as_constraint(value: Any) -> Constraint:
             if type(term) is Constant:
                 return And([]) if term.value else Or([])
             return Compare("ne", term, Constant(0))
+    if isinstance(value, str):
+        raise InputError(f"{value!r:.60} is text, not a constraint", "To name one, write name=...")
     raise InputError(
         f"{value!r:.60} is neither a constraint nor a 0/1 term",
         "Compare it with something, and put comparisons in brackets: (x == 1) | (y < 2).",

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from fdexport._errors import InputError
 from fdexport._limits import Limits
-from fdexport._model.domain import Domain, union
+from fdexport._model.domain import Domain, domain_union
 from fdexport._model.operators import as_code
 from fdexport._model.relations import Automaton
 from fdexport._model.terms import Term
@@ -45,7 +45,7 @@ def automaton_of(pattern: str, scope: Sequence[Term]) -> Automaton:
 
 class _Parser:
     def __init__(self, pattern: str, scope: Sequence[Term]) -> None:
-        self.alphabet = union(term.domain for term in scope)
+        self.alphabet = domain_union(term.domain for term in scope)
         self.named = next((term for term in scope if term.symbols), None)
         # Where every value is one digit, "011" can only mean three values.
         digits = self.alphabet.low >= 0 and self.alphabet.high <= 9

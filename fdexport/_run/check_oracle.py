@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from fdexport._forms.binary import BinaryModel, Kind, Linear
+from fdexport._forms.binary import BinaryModel, BlockKind, Linear
 
 Point = tuple[int, ...]
 """A value for each declared variable."""
@@ -59,7 +59,7 @@ class BinaryOracle:
         self._telling = self._telling.astype(np.int64)
         for block in binary.blocks:
             for literals, weights, bound in block.rows():
-                if block.kind is Kind.CLAUSE:
+                if block.kind is BlockKind.CLAUSE:
                     self._add(literals)
                 else:
                     for literal in self._row(literals, weights, block.relation, bound):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fdexport._errors import Error, InputError, LimitError, TimeLimitError
-from fdexport._forms.binary import BinaryModel, Kind, Linear
+from fdexport._forms.binary import BinaryModel, BlockKind, Linear
 from fdexport._host.context import Context
 from fdexport._host.files import Source
 from fdexport._host.items import Form, InputFormat, OutputFormat, Solver, Target, Transform
@@ -172,7 +172,7 @@ def _ready(before: Stage, output: OutputFormat, context: Context) -> Stage:
     exact = any(value for name, value in context.options.items() if name.endswith(".exact_count"))
     if isinstance(given, BinaryModel) and isinstance(form, BinaryModel) and not exact:
         # Only an encoding into clauses may add helpers that are free.
-        clausal = all(block.kind is Kind.CLAUSE for block in form.blocks)
+        clausal = all(block.kind is BlockKind.CLAUSE for block in form.blocks)
         return Stage("", form, counted=given.size if clausal else None)
     return Stage("", form)
 

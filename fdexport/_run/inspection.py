@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fdexport._forms.binary import BinaryModel, Kind
+from fdexport._forms.binary import BinaryModel, BlockKind
 from fdexport._host.context import Context
 from fdexport._host.items import Form, OutputFormat
 from fdexport._host.registry import hookimpl
@@ -85,7 +85,7 @@ def _binary_costs(form: BinaryModel) -> dict[Label, Record]:
     size = len(form.labels)
     totals = {name: np.zeros(size, np.int64) for name in ("rows", "clauses", "literals")}
     for block in form.blocks:
-        kind = "clauses" if block.kind is Kind.CLAUSE else "rows"
+        kind = "clauses" if block.kind is BlockKind.CLAUSE else "rows"
         totals[kind] += np.bincount(block.origins, minlength=size)
         totals["literals"] += np.bincount(block.origins, block.lengths, size).astype(np.int64)
     costs: dict[Label, Record] = {}

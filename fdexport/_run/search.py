@@ -14,9 +14,10 @@ from fdexport._forms.binary import BinaryModel
 from fdexport._host.context import Context
 from fdexport._host.files import FilePath
 from fdexport._host.items import Form, OutputFormat, Problem, Solver, Status, Target
+from fdexport._model.domain import Domain
 from fdexport._model.logic import Compare, Or
 from fdexport._model.model import Label, Model
-from fdexport._model.terms import Constant, Constraint, shown_value
+from fdexport._model.terms import Constant, Constraint, Variable, shown_value
 from fdexport._run.chain import Via, prepared, run_chain, transforms, without_objective
 from fdexport._run.isolation import in_child
 from fdexport._run.proof import proving
@@ -100,7 +101,12 @@ def count_solutions(model: Model, solver: Solver, via: Via, context: Context) ->
     """The number of solutions. Variables that no constraint uses multiply it without search."""
     used = {variable for constraint in model.constraints for variable in constraint.variables}
     factor = math.prod(variable.domain.size for variable in model.declared if variable not in used)
-    model = model.derive(model.labelled(), None, (v for v in model.variables if v in used))
+    # They stay, with one value each, because an option may name them.
+    kept = (
+        v if v in used else Variable(v.name, Domain.of([v.domain.low]), v.symbols, v.declared)
+        for v in model.variables
+    )
+    model = model.derive(model.labelled(), None, kept)
     if solver.count is None and "enumerate" not in solver.goals:
         return factor * sum(1 for _ in find_values(model, solver, "enumerate", via, context))
     problem = Problem(solver_form(model, solver, via, context), "enumerate")
@@ -123,7 +129,7 @@ def count_solutions(model: Model, solver: Solver, via: Via, context: Context) ->
     return factor * context.stage(f"count {solver.name}", problem.form, add_up)
 
 
-def minimizing(
+def minimize_by_bounding(
     attempt: Callable[[int | None], tuple[int, _Found] | None], lowest: int
 ) -> Generator[_Found, None, None]:
     """Ever better solutions, down to the optimum, from a solver that only satisfies.
@@ -292,4 +298,4 @@ def _by_bounding(model: Model, attempt: Callable[[list[Constraint]], list[int] |
             raise AnswerError("the solver's solution breaks the bound on the objective")
         return reached, values
 
-    return minimizing(within, cost.domain.low)
+    return minimize_by_bounding(within, cost.domain.low)

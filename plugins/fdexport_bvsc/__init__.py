@@ -24,7 +24,7 @@ from fdexport.plugin import (
     Transform,
     hookimpl,
     run_chain,
-    starts_of,
+    run_starts,
     tabulate,
 )
 
@@ -76,7 +76,7 @@ def _rows(diagram: Diagram, merge: bool) -> BinaryModel:
     runs = np.flatnonzero(opens)
     joined = target[runs] >= 0
     lengths = np.diff(runs, append=len(source)) + 1 + joined
-    first = starts_of(lengths)
+    first = run_starts(lengths)
     last = (first + lengths - 1)[joined]
     literals: NumberArray = np.zeros(lengths.sum(), dtype=np.int32)
     literals[first], literals[last] = states[source[runs]], states[target[runs][joined]]

@@ -33,6 +33,8 @@ _BOOLEAN = fd.Domain.span(0, 1)
 _DOMAINS = Label("domains")
 # Finding a cover by boxes takes milliseconds, which pays only where shapes recur.
 _MOST_COVERS = 100
+# Past this, a table is cheaper spelled out than with a literal for each value of an operand.
+_MOST_COLUMNS = 20_000
 
 
 def encode(model: fd.Model, context: Context) -> BinaryModel:
@@ -220,7 +222,8 @@ class Encoder:
         return True
 
     def _indirectly(self, constraint: fd.Constraint) -> None:
-        if type(constraint) not in (n.Table, n.Regular, n.Mdd):
+        listed = type(constraint) in (n.Table, n.Regular, n.Mdd)
+        if not listed or any(term.domain.size > _MOST_COLUMNS for term in constraint.scope):
             simpler = decomposition(constraint, self.let, self.context)
             if simpler is not None:
                 self.builder.note("decomposition")

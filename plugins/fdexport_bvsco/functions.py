@@ -11,7 +11,7 @@ import numpy as np
 
 import fdexport as fd
 from fdexport import nodes as n
-from fdexport.plugin import FALSE, Linear, NumberArray, decomposition, tabulate, union
+from fdexport.plugin import FALSE, Linear, NumberArray, decomposition, domain_union, tabulate
 from fdexport_bvsco.integers import Integer, Shifted
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def integer_of(term: fd.Term, encoder: Encoder) -> Integer:
         operands = [encoder.integer(operand) for operand in term.scope]
         if (
             not any(x.wide for x in operands)
-            and union(x.domain for x in operands).size <= encoder.widest
+            and domain_union(x.domain for x in operands).size <= encoder.widest
         ):
             return _extreme(operands, 1 if type(term) is n.Maximum else -1, term.domain, encoder)
     if (tabled := _from_table(term, encoder)) is not None:
@@ -64,7 +64,7 @@ def _extreme(
     span = fd.Domain.span(
         pick(x.domain.low for x in operands), pick(x.domain.high for x in operands)
     )
-    domain = domain & span & union(x.domain for x in operands)
+    domain = domain & span & domain_union(x.domain for x in operands)
     encoder.builder.reserve(3 * domain.size * len(operands))
     reached = np.stack([x.at_least(domain.values[1:]) for x in operands], axis=1)
     rungs = sign * encoder.builder.any_of_each(sign * reached)
@@ -101,19 +101,22 @@ def _from_table(term: fd.Term, encoder: Encoder) -> Integer | None:
 
 
 def _product(term: n.Product, encoder: Encoder) -> Integer:
-    """Long multiplication: (a0 + Σ 2^i a_i)(b0 + Σ 2^j b_j), summed by adders."""
+    """Long multiplication, adding one row at a time: solvers reason back through that best."""
     builder = encoder.builder
     builder.note("multiplier circuit")
-    a, b = (encoder.integer(operand).linear("bits") for operand in term.scope)
-    pairs = [
-        list(zip(part.literals.tolist(), part.weights.tolist(), strict=True)) for part in (a, b)
-    ]
-    parts = [(builder.all_of([x, y]), u * v) for (x, u), (y, v) in product(*pairs)]
-    parts += [(x, u * b.offset) for x, u in pairs[0]] + [(y, v * a.offset) for y, v in pairs[1]]
-    linear = Linear(
-        [literal for literal, _ in parts], [weight for _, weight in parts], a.offset * b.offset
-    )
-    return encoder.fresh(term.domain, bits=builder.binary_sum(linear))
+    (first, first_base), (second, second_base) = (encoder.integer(t).bits() for t in term.scope)
+
+    def added(*numbers: tuple[list[int], int]) -> tuple[list[int], int]:
+        literals = [bit for bits, _ in numbers for bit in bits]
+        weights = [factor << digit for bits, factor in numbers for digit in range(len(bits))]
+        return builder.binary_sum(Linear(literals, weights))
+
+    total: list[int] = []
+    for digit, bit in enumerate(second):
+        row = [builder.all_of([bit, other]) for other in first]
+        total = added((total, 1), (row, 1 << digit))[0]
+    bits, base = added((total, 1), (first, second_base), (second, first_base))
+    return encoder.fresh(term.domain, bits=(bits, base + first_base * second_base))
 
 
 def select(term: n.Element, result: Integer, encoder: Encoder) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 import fdexport as fd
 from fdexport import nodes as n
-from fdexport.plugin import FALSE, TRUE, NumberArray, run_sums, union
+from fdexport.plugin import FALSE, TRUE, NumberArray, domain_union, run_sums
 from fdexport_bvsco.integers import Integer
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ def _cumulative(constraint: n.Cumulative, encoder: Encoder) -> bool:
     if any(height.domain.size > 1 or not 0 <= height.domain.low < 2**40 for _, _, height in tasks):
         return False
     starts = [encoder.integer(origin) for origin, _, _ in tasks]
-    times = union(x.domain for x in starts)
+    times = domain_union(x.domain for x in starts)
     if any(x.wide for x in starts) or times.size * len(tasks) > _MOST_TIME_CELLS:
         return False
     builder = encoder.builder

@@ -190,8 +190,8 @@ class Integer:
     def _finish_bits(self, bits: list[int], base: int) -> None:
         builder, value, order = self.builder, self.value, self.order
         if self._given != "bits":
-            builder.at_least(bits, self.domain.low - base)
-            builder.at_most(bits, self.domain.high - base)
+            builder.bits_at_least(bits, self.domain.low - base)
+            builder.bits_at_most(bits, self.domain.high - base)
         if value is not None or order is not None:
             ones = (self.domain.values - base) >> np.arange(len(bits))[:, None] & 1
             spelled = np.array(bits, dtype=np.int32)[:, None] * (2 * ones - 1)
@@ -204,7 +204,7 @@ class Integer:
                 builder.clauses_of(-order[first], order[after], spelled[digit, first])
         elif self._given != "bits":
             for (_, end), (start, _) in pairwise(self.domain.intervals):
-                builder.at_least(bits, start - base, self.above(end))
+                builder.bits_at_least(bits, start - base, self.above(end))
 
     def _clipped(self, values: Values) -> NumberArray:
         low, high = self.domain.low - 1, self.domain.high + 1

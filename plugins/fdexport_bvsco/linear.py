@@ -213,9 +213,9 @@ class Sums:
         if len({coefficient > 0 for coefficient, _ in terms}) == 1:
             bits, base = builder.binary_sum(self.weighted(terms, self._adder_view))
             condition = -builder.any_of(unless)
-            builder.at_most(bits, bound - base, condition)
+            builder.bits_at_most(bits, bound - base, condition)
             if relation == "eq":
-                builder.at_least(bits, bound - base, condition)
+                builder.bits_at_least(bits, bound - base, condition)
             return
         left, right = self._sides(terms, bound)
         if relation == "eq":

@@ -1,8 +1,8 @@
 """Removes values that no solution uses, before literals are spent on them.
 
-Three cheap rules run to a fixed point or a work limit: unary constraints, fixed values in an
-all-different, and the bounds of linear comparisons. Constraints are all kept, so a rule that would
-empty a domain is simply skipped: the encoding finds that contradiction by itself.
+Cheap rules run to a fixed point or a work limit: unary constraints, fixed values in an
+all-different, the factors of a fixed product, and the bounds of linear comparisons. Constraints are
+all kept, so a rule that would empty a domain is skipped: the encoding finds the contradiction.
 """
 
 from collections import deque
@@ -73,6 +73,9 @@ def _rule(constraint: fd.Constraint) -> _Rule | None:
         return partial(_without_fixed, plain, constraint.ignored)
     if type(constraint) is not n.Compare or constraint.relation == "ne":
         return None
+    for product, value in (constraint.scope, constraint.scope[::-1]):
+        if constraint.relation == "eq" and type(product) is n.Product and type(value) is n.Constant:
+            return partial(_divisors, product.scope, value.value)
     sign = -1 if constraint.relation in ("gt", "ge") else 1
     total = n.Sum(constraint.scope, [sign, -sign], constraint.relation in ("lt", "gt"))
     return partial(_within_bounds, total, constraint.relation == "eq")
@@ -85,6 +88,15 @@ def _without_fixed(
     if taken:
         left = {domain: domain - taken for domain in {domains[v] for v in variables}}
         yield from [(variable, left[domains[variable]]) for variable in variables]
+
+
+def _divisors(
+    factors: Iterable[fd.Term], product: int, domains: _Domains
+) -> Iterable[tuple[fd.Variable, fd.Domain]]:
+    for factor in factors:
+        if type(factor) is fd.Variable and domains[factor].listable and 0 < abs(product) < 2**62:
+            values = (domains[factor] - fd.Domain.span(0, 0)).values
+            yield factor, fd.Domain.of(values[product % values == 0])
 
 
 def _within_bounds(

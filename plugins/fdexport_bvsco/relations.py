@@ -19,7 +19,7 @@ from fdexport.plugin import (
     Diagram,
     NumberArray,
     grid_size,
-    starts_of,
+    run_starts,
     tabulate,
 )
 
@@ -85,7 +85,7 @@ def _pairs(builder: Builder, allowed: NumberArray, first: NumberArray, second: N
         limited = ~matrix.all(axis=1)
         lengths = matrix[limited].sum(axis=1)
         supports = other[np.nonzero(matrix[limited])[1]]
-        builder.clauses(np.insert(supports, starts_of(lengths), -own[limited]), lengths + 1)
+        builder.clauses(np.insert(supports, run_starts(lengths), -own[limited]), lengths + 1)
     return "support clauses"
 
 

@@ -15,17 +15,17 @@ import fdexport as fd
 from fdexport.plugin import (
     BinaryModel,
     Block,
+    BlockKind,
     Builder,
     CardinalityEncoding,
     Context,
-    Kind,
     Linear,
     NumberArray,
     Option,
     PseudoBooleanEncoding,
+    run_indices,
+    run_starts,
     run_sums,
-    spans,
-    starts_of,
 )
 
 _Shape = tuple[tuple[int, ...], int]
@@ -54,9 +54,9 @@ def lower(binary: BinaryModel, context: Context) -> BinaryModel:
     """The same model with clauses only. New variables come after the old ones."""
     lowering = _Lowering(binary, context)
     for block in context.track(binary.blocks):
-        if block.kind is Kind.CLAUSE:
+        if block.kind is BlockKind.CLAUSE:
             lowering.builder.add_block(block)
-        elif block.kind is Kind.GROUP:
+        elif block.kind is BlockKind.GROUP:
             lowering.builder.clauses(block.literals, block.lengths, block.origins)
             lowering.cardinalities(block, block.bounds)
         else:
@@ -75,7 +75,7 @@ def _upper_bounds(block: Block) -> Iterator[Block]:
         if not weights.all():
             lengths = run_sums(weights != 0, lengths)
             literals, weights = literals[weights != 0], weights[weights != 0]
-        yield Block(Kind.ROW, "le", literals, np.abs(weights), lengths, bounds, block.origins)
+        yield Block(BlockKind.ROW, "le", literals, np.abs(weights), lengths, bounds, block.origins)
 
 
 class _Lowering:
@@ -84,13 +84,13 @@ class _Lowering:
         self.labels = binary.labels
         self.builder = Builder.extending(binary, context.limits)
         self.templates: dict[_Shape, BinaryModel] = {}
-        groups = [block for block in binary.blocks if block.kind is Kind.GROUP]
+        groups = [block for block in binary.blocks if block.kind is BlockKind.GROUP]
         self.members = np.concatenate([np.empty(0, np.int32), *(b.literals for b in groups)])
         self.group_sizes = np.concatenate([[0], *(block.lengths for block in groups)])
         # For each literal, its group from 1 and its place there. Negative ones index from the end.
         self.group, self.place = np.zeros((2, 2 * binary.size + 1), dtype=np.int32)
         self.group[self.members] = np.repeat(np.arange(len(self.group_sizes)), self.group_sizes)
-        self.place[self.members] = spans(np.zeros_like(self.group_sizes), self.group_sizes)
+        self.place[self.members] = run_indices(np.zeros_like(self.group_sizes), self.group_sizes)
 
     def rows(self, block: Block) -> None:
         impossible = block.bounds < 0
@@ -98,7 +98,7 @@ class _Lowering:
         open_rows = ~impossible & (run_sums(block.weights, block.lengths) > block.bounds)
         block = self.without_clauses(block if open_rows.all() else block.select(open_rows))
         if len(block):
-            starts = starts_of(block.lengths)
+            starts = run_starts(block.lengths)
             lightest = np.minimum.reduceat(block.weights, starts)
             even = lightest == np.maximum.reduceat(block.weights, starts)
             self.cardinalities(block.select(even), (block.bounds // lightest)[even])
@@ -108,7 +108,7 @@ class _Lowering:
         """Add the rows that amount to clauses, and give back the others."""
         if not len(block):
             return block
-        literals, weights, starts = block.literals, block.weights, starts_of(block.lengths)
+        literals, weights, starts = block.literals, block.weights, run_starts(block.lengths)
         group = self.group[literals]
         # A part is a run of distinct literals of one group and weight: at most one of them holds.
         opens = np.ones(len(literals), dtype=bool)
@@ -136,15 +136,15 @@ class _Lowering:
             block.lengths - sizes,
         )
         group = np.zeros(len(block), dtype=np.int64)
-        group[sizes > 0] = self.group[choices[starts_of(sizes)[sizes > 0]]]
+        group[sizes > 0] = self.group[choices[run_starts(sizes)[sizes > 0]]]
         # "Not any of nearly all" is shorter as "one of the rest".
         flipped = (sizes > _FEW) & (4 * (self.group_sizes[group] - sizes) <= sizes)
         whole = self.group_sizes[group] * flipped
         rest = np.ones(whole.sum(), dtype=bool)
         rest[
-            (np.repeat(starts_of(whole), sizes) + self.place[choices])[np.repeat(flipped, sizes)]
+            (np.repeat(run_starts(whole), sizes) + self.place[choices])[np.repeat(flipped, sizes)]
         ] = False
-        members = self.members[spans(starts_of(self.group_sizes)[group], whole)[rest]]
+        members = self.members[run_indices(run_starts(self.group_sizes)[group], whole)[rest]]
 
         expanded = (sizes > 0) & ~flipped
         row = np.repeat(np.arange(len(block)), np.where(expanded, sizes, 1))
@@ -154,14 +154,14 @@ class _Lowering:
         tails[from_rest], tails[~from_rest] = members, -choices[np.repeat(expanded, sizes)]
         totals = lengths[row] + added
         literals = np.empty(totals.sum(), dtype=np.int32)
-        literals[spans(starts_of(totals), lengths[row])] = others[
-            spans(starts_of(lengths)[row], lengths[row])
+        literals[run_indices(run_starts(totals), lengths[row])] = others[
+            run_indices(run_starts(lengths)[row], lengths[row])
         ]
-        literals[spans(starts_of(totals) + lengths[row], added)] = tails
+        literals[run_indices(run_starts(totals) + lengths[row], added)] = tails
         self.builder.clauses(literals, totals, block.origins[row])
 
     def cardinalities(self, block: Block, bounds: NumberArray) -> None:
-        starts = starts_of(block.lengths)
+        starts = run_starts(block.lengths)
         shapes = (block.lengths.astype(np.int64) << 31) + bounds
         for shape in np.unique(shapes[bounds < block.lengths]).tolist():
             length, bound = divmod(shape, 2**31)
@@ -228,7 +228,7 @@ class _Lowering:
         template = builder.build()
         for block in template.blocks:
             known = np.abs(block.literals)
-            if block.kind is not Kind.CLAUSE or ((known < 1) | (known > template.size)).any():
+            if block.kind is not BlockKind.CLAUSE or ((known < 1) | (known > template.size)).any():
                 raise registry.fault(
                     encoding, "must add only clauses, over the builder's variables"
                 )
@@ -243,4 +243,4 @@ def _exactly_defined(builder: Builder, literals: list[int], weights: list[int], 
             builder.clause([-seen, -literal])
             seen = builder.any_of([seen, literal])
     else:
-        builder.at_most(builder.binary_sum(Linear(literals, weights))[0], bound)
+        builder.bits_at_most(builder.binary_sum(Linear(literals, weights))[0], bound)

@@ -4,7 +4,7 @@ from itertools import product
 
 import fdexport as fd
 from fdexport import nodes as n
-from fdexport.plugin import Let, union
+from fdexport.plugin import Let, domain_union
 
 _FEW_CASES = 64
 
@@ -52,7 +52,7 @@ def _element(term: n.Element, result: fd.Term) -> fd.Constraint:
 
 def _n_values(term: n.NValues, limits: fd.Limits) -> fd.Term:
     operands, ignored = term.scope, fd.Domain.of(term.ignored)
-    values = union(operand.domain for operand in operands) - ignored
+    values = domain_union(operand.domain for operand in operands) - ignored
     limits.check("encoding", 10 * len(operands) * min(values.size, 4 * len(operands)))
     counted: list[fd.Constraint]
     if values.size <= 4 * len(operands):

@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 
 import fdexport as fd
 from fdexport import nodes as n
-from fdexport.plugin import Let, union
+from fdexport.plugin import Let, domain_union
 
 # A node of a decomposition takes the memory of about this many literals.
 _NODE = 100
@@ -82,7 +82,7 @@ def _member(term: fd.Term, values: fd.Domain) -> fd.Constraint:
 
 def _all_different(constraint: n.AllDifferent, limits: fd.Limits) -> fd.Constraint:
     operands, ignored = constraint.scope, fd.Domain.of(constraint.ignored)
-    values = union(term.domain for term in operands) - ignored
+    values = domain_union(term.domain for term in operands) - ignored
     limits.check("encoding", _NODE * len(operands) * min(len(operands), values.size))
     if len(operands) > _PAIRWISE_UP_TO and values.size <= 2 * len(operands):
         return n.And(_count(operands, value) <= 1 for value in values)

@@ -17,7 +17,7 @@ from fdexport.plugin import (
     Solver,
     hookimpl,
     mended_for_solvers,
-    starts_of,
+    run_starts,
     warn_of_weights,
 )
 
@@ -100,7 +100,7 @@ def _loaded(highspy: Any, binary: BinaryModel, cost: Linear, context: Context) -
         bounds, endless = rows.bounds.astype(float), np.full(len(rows), highspy.kHighsInf)
         low = -endless if rows.relation == "le" else bounds
         high = endless if rows.relation == "ge" else bounds
-        matrix = starts_of(rows.lengths), rows.literals - 1, rows.weights.astype(float)
+        matrix = run_starts(rows.lengths), rows.literals - 1, rows.weights.astype(float)
         results.append(highs.addRows(len(rows), low, high, len(rows.literals), *matrix))
     if highspy.HighsStatus.kError in results:
         raise fd.SolverError(

@@ -10,7 +10,7 @@ _LARGEST_DIAGRAM = 20_000
 
 
 def _adder(builder: Builder, literals: list[int], weights: list[int], bound: int) -> None:
-    builder.at_most(builder.binary_sum(Linear(literals, weights))[0], bound)
+    builder.bits_at_most(builder.binary_sum(Linear(literals, weights))[0], bound)
 
 
 def _diagram_nodes(weights: list[int], bound: int) -> int:

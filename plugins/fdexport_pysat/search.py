@@ -14,7 +14,7 @@ from fdexport.plugin import (
     Linear,
     NumberArray,
     Problem,
-    minimizing,
+    minimize_by_bounding,
 )
 
 _CONFLICTS_BETWEEN_CHECKS = 20_000
@@ -150,7 +150,7 @@ def _optimize(engine: _Engine, objective: Linear, maximize: bool) -> Iterator[Nu
             engine.add([within(reached - 1)])
         return reached, assignment
 
-    return minimizing(attempt, lowest)
+    return minimize_by_bounding(attempt, lowest)
 
 
 def _ladder_bound(cost: Linear) -> Callable[[int], int]:
@@ -166,7 +166,7 @@ def _adder_bound(engine: _Engine, cost: Linear) -> Callable[[int], int]:
     def within(bound: int) -> int:
         builder = Builder(engine.size)
         guard = builder.new()
-        builder.at_most(bits, bound - offset, guard)
+        builder.bits_at_most(bits, bound - offset, guard)
         engine.load(builder.build())
         return guard
 

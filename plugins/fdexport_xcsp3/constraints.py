@@ -6,7 +6,7 @@ from typing import Any
 
 import fdexport as fd
 from fdexport import Constraint, Term, nodes
-from fdexport.plugin import shown_value, union
+from fdexport.plugin import domain_union, shown_value
 from fdexport_xcsp3 import syntax, tables
 from fdexport_xcsp3.fields import Condition, Fields
 from fdexport_xcsp3.operators import alike, compare, numbers, truth
@@ -87,7 +87,7 @@ def _lex(fields: Fields) -> Constraint:
 def _precedence(fields: Fields) -> Constraint:
     terms = fields.terms()
     if "values" not in fields:
-        fields.names.spend(union(term.domain for term in terms).size)
+        fields.names.spend(domain_union(term.domain for term in terms).size)
     values = list(map(_shown, fields.terms("values"))) if "values" in fields else None
     return fd.precedence(terms, values, fields.flag("covered"))
 
@@ -226,7 +226,7 @@ def _bin_packing(fields: Fields) -> Constraint:
         return fd.scalar([choice == number for choice in bins], sizes)
 
     if "condition" in fields:
-        condition, possible = fields.condition(), union(choice.domain for choice in bins)
+        condition, possible = fields.condition(), domain_union(choice.domain for choice in bins)
         fields.names.spend(possible.size * len(bins))
         parts = [condition.on(load(number)) for number in possible]
         empty = condition.on(nodes.Constant(0))

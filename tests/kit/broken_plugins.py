@@ -9,10 +9,10 @@ import fdexport as fd
 from fdexport.nodes import AllDifferent, And, Compare, Constant, Mdd, Or
 from fdexport.plugin import (
     BinaryModel,
+    BlockKind,
     CardinalityEncoding,
     Context,
     InputFormat,
-    Kind,
     Label,
     Linear,
     Objective,
@@ -39,7 +39,9 @@ def after_bvsc(damage):
 
 
 def with_rows(binary, change):
-    blocks = tuple(change(block) if block.kind is Kind.ROW else block for block in binary.blocks)
+    blocks = tuple(
+        change(block) if block.kind is BlockKind.ROW else block for block in binary.blocks
+    )
     return replace(binary, blocks=blocks)
 
 
@@ -126,7 +128,7 @@ def not_exact(builder, literals, bound):
 
 def strict_bound(builder, literals, weights, bound):
     bits, offset = builder.binary_sum(Linear(literals, weights))
-    builder.at_most(bits, bound - offset - 1)
+    builder.bits_at_most(bits, bound - offset - 1)
 
 
 def write_without_first_block(binary, stream, context):

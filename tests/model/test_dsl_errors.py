@@ -20,6 +20,8 @@ MISTAKES = {
     r"fd\.array\(items\)": lambda m, x: [1, 2, 3][x],
     "another model": lambda m, x: m.add(fd.Model().bool_var("y")),
     "neither a constraint": lambda m, x: m.add(x + 1),
+    "write name=": lambda m, x: m.add(x > 0, "positive"),
+    "such as sum": lambda m, x: m.minimize(fd.array([x, x])),
     "objective already": lambda m, x: [m.minimize(x), m.maximize(x)],
     "Did you mean 'green'": lambda m, x: m.int_var("c", ["red", "green"]) == "gren",
     "no arithmetic": lambda m, x: m.int_var("c", ["red", "green"]) + 1,
@@ -40,6 +42,11 @@ def test_the_message_names_the_mistake(message):
     with pytest.raises(fd.InputError, match=message):
         MISTAKES[message](model, x)
     assert not model.constraints
+
+
+def test_a_pair_that_looks_like_bounds_gets_a_warning():
+    with pytest.warns(fd.ExportWarning, match=r"range\(0, 6\)"):
+        assert list(fd.Model().int_var("x", (0, 5)).domain) == [0, 5]
 
 
 def test_a_predicate_that_raises_is_blamed():

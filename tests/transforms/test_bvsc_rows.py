@@ -3,7 +3,7 @@
 import pytest
 
 import fdexport as fd
-from fdexport.plugin import BinaryModel, Context, Kind, run_chain
+from fdexport.plugin import BinaryModel, BlockKind, Context, run_chain
 from fdexport.testing import Route, assert_equivalent
 
 # The diagram of the model below has the states r; a, b; t.
@@ -46,6 +46,6 @@ def test_path_rows_become_clauses_without_helper_variables(size, tmp_path):
     options = {"cnf.cardinality": "pairwise"}
     binary = run_chain(model, "bvsc", BinaryModel, Context())
     fd.export(model, tmp_path / "model.cnf", via="bvsc", options=options)
-    assert any(block.kind is Kind.ROW for block in binary.blocks)
+    assert any(block.kind is BlockKind.ROW for block in binary.blocks)
     assert f"p cnf {binary.size} " in (tmp_path / "model.cnf").read_text()
     assert assert_equivalent(model, Route(["bvsc"], to="cnf", options=options))["ok"] == 1

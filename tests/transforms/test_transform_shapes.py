@@ -27,8 +27,7 @@ def test_variables_are_added_only_past_the_budget(via, kind):
     model = fd.Model()
     model.add(fd.maximum(model.int_array("x", 8, range(4))) == 3)
     whole, split = (
-        run_chain(model, via, fd.Model, Context(options))
-        for options in ({}, {f"{via}.budget": 40})
+        run_chain(model, via, fd.Model, Context(options)) for options in ({}, {f"{via}.budget": 40})
     )
     assert len(whole.variables) == 8 < len(split.variables)
     assert {type(constraint) for constraint in whole.constraints + split.constraints} == {kind}
@@ -113,6 +112,13 @@ def test_a_product_whose_high_bits_cancel_does_not_wrap():
     (y, z), b = model.int_array("v", 2, range(30_000)), model.bool_var("b")
     model.add((2**20 * b + y) * (2**20 * (1 - b) + z) >= 2**40 + 5)
     assert fd.solve(model).status == "UNSAT"
+
+
+def test_a_table_over_wide_variables_stays_small():
+    model = fd.Model()
+    model.add(fd.table(model.int_array("v", 3, range(10**7)), [(1, 2, 3), (15_000, 3, 4)]))
+    assert binary(model).size < 200
+    assert fd.count(model, solver="pysat") == 2
 
 
 def test_numbers_beyond_64_bits_do_not_wrap():
