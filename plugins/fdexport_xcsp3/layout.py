@@ -17,7 +17,7 @@ _IDENTIFIER = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _SYMBOL = re.compile(r"[A-Za-z][A-Za-z0-9_-]*")
 _CELL = re.compile(r"([^\[\]]+)((?:\[(?:0|[1-9][0-9]{0,8})\]){1,16})")
 _RESERVED = (
-    "set card domain_union inter diff sdiff hull djoint subset subseq supseq supset convex PI E fdiv fmod "
+    "set card union inter diff sdiff hull djoint subset subseq supseq supset convex PI E fdiv fmod "
     "sqrt nroot exp ln log sin cos tan asin acos atan sinh cosh tanh others"
 )
 _KEYWORDS = {*OPERATORS, *_RESERVED.split()}

@@ -41,7 +41,7 @@ def interval(word: str, limits: fd.Limits) -> tuple[int, int]:
 
 
 def integer_set(content: Any, limits: fd.Limits) -> fd.Domain:
-    """The domain_union of a list of integers and ranges."""
+    """The union of a list of integers and ranges."""
     return fd.Domain(interval(word, limits) for word in words(content))
 
 
