@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Siz
 from dataclasses import fields
 from typing import Any, TypeVar
 
+from fdexport._arrays import SAFE_INTEGER
 from fdexport._errors import ExportWarning, InputError, LimitError, TimeLimitError, suggest
 from fdexport._forms.binary import BinaryModel, BlockKind
 from fdexport._forms.diagram import Diagram, check_budget
@@ -140,6 +141,8 @@ class Context:
         if offered is not None and (mdd := offered.on_variables(budget)) is not None:
             return mdd
         variables = constraint.variables
+        if any(variable.domain.magnitude >= SAFE_INTEGER for variable in variables):
+            raise LimitError("values from 2^62 on cannot be listed", "Use smaller values.")
         check_budget(grid_size(variables), budget, "tuples")
         truth = tabulate(constraint, variables)[0] != 0
         return Mdd(variables, Diagram.from_truth([v.domain.values for v in variables], truth))

@@ -15,9 +15,10 @@ def validate(root: Term, variables: Mapping[str, Variable], limits: Limits) -> N
     """Refuse foreign variables, deep nesting and huge numbers, without recursion."""
     growing: list[Term] = []
     level: dict[Term, None] = {root: None}
-    depth = 0
+    depth = nodes = 0
     while level:
         depth += 1
+        nodes += len(level)
         if depth > limits.nesting:
             limits.check("nesting", depth)
         below: dict[Term, None] = {}
@@ -40,7 +41,7 @@ def validate(root: Term, variables: Mapping[str, Variable], limits: Limits) -> N
                     "Pass the operands to Constraint.__init__, which converts them.",
                 )
         level = below
-    if depth > _SHALLOW:
+    if depth > _SHALLOW or nodes > limits.expression:
         _check_unfolded(root, limits)
     for term in reversed(growing):
         limits.check("integer_bits", _least_bits(term))

@@ -112,11 +112,13 @@ def _product(term: n.Product, encoder: Encoder) -> Integer:
         return builder.binary_sum(Linear(literals, weights))
 
     total: list[int] = []
+    constant = first_base * second_base
     for digit, bit in enumerate(second):
         row = [builder.all_of([bit, other]) for other in first]
-        total = added((total, 1), (row, 1 << digit))[0]
+        total, folded = added((total, 1), (row, 1 << digit))
+        constant += folded  # Bits that are always 1 leave the circuit and join the offset.
     bits, base = added((total, 1), (first, second_base), (second, first_base))
-    return encoder.fresh(term.domain, bits=(bits, base + first_base * second_base))
+    return encoder.fresh(term.domain, bits=(bits, base + constant))
 
 
 def select(term: n.Element, result: Integer, encoder: Encoder) -> None:

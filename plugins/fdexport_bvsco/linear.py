@@ -19,6 +19,7 @@ _LEAST_ALLOWANCE, _MOST_ALLOWANCE = 1500, 250_000
 # The output's decision diagram is the smaller choice for a row of literals up to this size.
 _SMALL_ROW = 20_000
 _MOST_RUNGS_IN_A_ROW = 64
+_MOST_TOTALS = 1000
 
 
 def bounds(terms: Terms) -> tuple[int, int]:
@@ -189,7 +190,8 @@ class Sums:
             self.builder.clauses_of(*unless, -x.values(), partner if relation == "eq" else -partner)
 
     def _differ(self, terms: Terms, bound: int, unless: Sequence[int]) -> None:
-        if len(terms) > 2:
+        low, high = bounds(terms)
+        if len(terms) > 2 and high - low <= _MOST_TOTALS:
             *rest, last = sorted(terms, key=lambda term: term[1].domain.size)
             return self.require([(1, self.total(rest, 0)), last], "ne", bound, unless)
         self.builder.note("bits")

@@ -129,7 +129,8 @@ class _Constraints:
     def _is_plain(self, constraint: Constraint) -> bool:
         """Whether it is a built-in constraint on variables and sums that are within the limits."""
         limits = self.names.limits
-        if type(constraint) not in _PLAIN or limits.nesting < 3:
+        tightened = limits.nesting < 3 or limits.expression < limits.variables
+        if type(constraint) not in _PLAIN or tightened:
             return False
         for term in constraint.scope:
             if type(term) is nodes.Sum and _VARIABLES.issuperset(map(type, term.scope)):

@@ -60,6 +60,9 @@ HUGE = {
     "nesting in xml": intension(nested(DEEP)),
     "nesting in json": on_x(constraint="intension", function=nested(DEEP)),
     "nesting in python": nested_dsl(20_000),
+    "expression in python": dsl(
+        "for _ in range(40): x = fd.maximum(x, x + 1)", "m.add(x == 1, name='culprit')"
+    ),
     "variables in xml": xml('<array id="culprit" size="[100000][100000]">0..1</array>'),
     "variables in json": lite({"id": "culprit", "size": [10**5, 10**5], "domain": "0..1"}),
     "variables in python": dsl("m.int_array('culprit', (10**5, 10**5), range(2))"),

@@ -16,6 +16,8 @@ CASES = {
     "distance": ([HOLES, MEDIUM], lambda x, y: (abs(x - y) > 220) | (abs(x + y) < 1)),
     "either way": ([range(140), range(140)], lambda x, y: fd.no_overlap([x, y], [130, 125])),
     "product": ([HOLES, MEDIUM], lambda x, y: x * y == -360),
+    "product with a constant bit": ([MEDIUM, [1, 3]], lambda x, y: abs(-2 * x) * y == 60),
+    "wide difference": ([range(2)] * 8, lambda *xs: fd.scalar(xs, range(101, 900, 100)) != 1003),
     "quotient": ([HOLES, MEDIUM], lambda x, y: [x // y == -2, fd.mod(x, y) == 3]),
     "remainder": ([HOLES, MEDIUM], lambda x, y: [fd.div(x, y) == -2, x % y == -3]),
     "power": ([MEDIUM, range(-1, 6)], lambda x, y: x**y % 97 == 8),

@@ -114,6 +114,23 @@ def test_a_product_whose_high_bits_cancel_does_not_wrap():
     assert fd.solve(model).status == "UNSAT"
 
 
+@pytest.mark.parametrize("odd", [[1, 3], [-7, 5], [5, 13], [-3, -1]])
+def test_a_product_keeps_bits_that_are_always_one(odd):
+    model = fd.Model()
+    w, x = model.int_var("w", range(10**5)), model.int_var("x", odd)
+    model.add(abs(-2 * w) * x == 200 * odd[1])
+    expected = {(100 * odd[1] // v, v) for v in odd if 100 * odd[1] % v == 0 and odd[1] * v > 0}
+    assert {tuple(found.values()) for found in fd.solutions(model, solver="pysat")} == expected
+
+
+def test_an_option_may_name_a_variable_that_no_constraint_uses():
+    model = long_sum()
+    model.int_var("spare", range(3))
+    assert fd.count(model, solver="diagram", options={"bvsco.value": "spare"}) == 3 * 27_456
+    model.add(model.variables[0] == 9)
+    assert fd.count(model, solver="pysat", options={"bvsco.value": "spare"}) == 0
+
+
 def test_a_table_over_wide_variables_stays_small():
     model = fd.Model()
     model.add(fd.table(model.int_array("v", 3, range(10**7)), [(1, 2, 3), (15_000, 3, 4)]))

@@ -54,7 +54,7 @@ def test_what_xcsp3_lacks_keeps_its_solutions(tmp_path, syntax, case):
 
 
 def test_a_shared_term_is_not_written_out_at_each_use(tmp_path):
-    model = fd.Model()
+    model = fd.Model(fd.Limits(expression=10**13))
     term = model.int_var("x", range(3))
     for _ in range(40):
         term = fd.maximum(term, 2 - term)
