@@ -3,18 +3,25 @@
 from functools import partial
 
 from benchmarks.jobs import Job, Results, Settings
+from benchmarks.process import Bench, Record
 from benchmarks.report import ABSENT, Section, figure, finished, table, times
 from benchmarks.suites.paper import count
 
 LIMIT = 120
+REPEATS = 3
 
 
 def jobs(settings: Settings) -> list[Job]:
     weeks, limit = 5 if settings.quick else 7, LIMIT * settings.patience
     return [
-        Job((str(weeks), f"jobs-{n}"), partial(count, weeks, limit, jobs=n), ("fdexport",))
+        Job((str(weeks), f"jobs-{n}"), partial(_median, weeks, limit, n), ("fdexport",))
         for n in (1, 2)
     ]
+
+
+def _median(weeks: int, limit: float, processes: int, bench: Bench) -> Record:
+    runs = [count(weeks, limit, bench, jobs=processes) for _ in range(REPEATS)]
+    return sorted(runs, key=lambda run: run["wall"])[REPEATS // 2]
 
 
 def report(results: Results) -> Section:

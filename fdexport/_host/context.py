@@ -49,6 +49,8 @@ class Context:
         self.hook = plugins.hook
         self.target = Target()
         """What the output or solver at the end of the chain is good at."""
+        self.crowded = False
+        """Whether other jobs of this run keep the cores busy, so that none is spare."""
         self._declared = declared_options(plugins)
         self.options = {name: self._checked(name, value) for name, value in (options or {}).items()}
         """The options that the user set. `option` knows the defaults too."""

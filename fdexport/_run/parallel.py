@@ -44,6 +44,7 @@ def count_in_parts(
 
         def count_part(number: int, context: Context) -> int:
             bounds = [(Member(*bound), Label("the split")) for bound in parts[number].items()]
+            context.crowded = True
             part = model.derive([*model.labelled(), *bounds], None)
             return count_solutions(part, context.registry.get(Solver, name), chain, context)
 

@@ -26,6 +26,8 @@ _EVEN_RACE_AFTER = 60
 """Head starts after which the favourite has lost its credit."""
 _ORDER_IS_WORTH = 4
 """Head starts to wait before a second source of solutions makes their order a matter of timing."""
+_CROWDED_WAIT = 10
+"""How much longer the favourite runs alone when a second solver would slow other jobs."""
 _BATCH = 256
 
 _Job = Callable[[Solver, Context], Iterable[Any]]
@@ -147,10 +149,11 @@ def _race(
         return Race([entrant(only.name, context)], context, side_by_side)
     wary = copy.copy(context)
     wary.options = {"diagram.effort": context.option("auto.effort"), **context.options}
+    spare_after = delay * head_starts * (_CROWDED_WAIT if context.crowded else 1)
     favourite = entrant("diagram", wary)
     entrants = [
         favourite,
-        entrant("pysat", context, delay=delay * head_starts, spare_time=True),
+        entrant("pysat", context, delay=spare_after, spare_time=True),
         entrant("pysat", context, delay=delay * _EVEN_RACE_AFTER),
         entrant("diagram", context, delay=delay * head_starts, after=favourite),
     ]
