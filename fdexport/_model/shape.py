@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 
-from fdexport._model.terms import Constant, Term, Variable
+from fdexport._model.terms import Constant, Term, Variable, warm
 
 
 def shape_of(term: Term) -> Hashable:
@@ -29,4 +29,4 @@ def substitute(term: Term, replacements: Mapping[Variable, Term]) -> Term:
         return replacements.get(term, term)
     if replacements.keys().isdisjoint(term.variables):
         return term
-    return term.with_scope([substitute(operand, replacements) for operand in term.scope])
+    return term.with_scope([warm(substitute(operand, replacements)) for operand in term.scope])

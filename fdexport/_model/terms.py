@@ -270,6 +270,15 @@ class Constraint(Term):
         return 1 if None not in values and self.holds(values) else 0
 
 
+def warm(term: Term) -> Term:
+    """Fill the caches of a term whose operands have theirs.
+
+    Python 3.12 bounds recursion through descriptors, so deep terms are warmed from the leaves up.
+    """
+    _ = term.domain, term.partial, term.variables, term.key
+    return term
+
+
 def shown_value(term: Term, value: int) -> int | str:
     """A value of `term` as its user wrote it: a name where the term is symbolic."""
     # Names are numbered from 0 in order of declaration.

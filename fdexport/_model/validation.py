@@ -2,19 +2,22 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from itertools import chain
 
 from fdexport._errors import InputError, LimitError
 from fdexport._limits import Limits
 from fdexport._model.arithmetic import Power, Product, Sum
-from fdexport._model.terms import Constant, Term, Variable
+from fdexport._model.terms import Constant, Term, Variable, warm
 
 _SHALLOW = 4
+_DEEP = 100
 
 
 def validate(root: Term, variables: Mapping[str, Variable], limits: Limits) -> None:
     """Refuse foreign variables, deep nesting and huge numbers, without recursion."""
     growing: list[Term] = []
     level: dict[Term, None] = {root: None}
+    levels = []
     depth = nodes = 0
     while level:
         depth += 1
@@ -40,12 +43,16 @@ def validate(root: Term, variables: Mapping[str, Variable], limits: Limits) -> N
                     f"a constraint's scope holds {term!r:.60}, which is not a term",
                     "Pass the operands to Constraint.__init__, which converts them.",
                 )
+        levels.append(level)
         level = below
     if depth > _SHALLOW or nodes > limits.expression:
         _check_unfolded(root, limits)
     for term in reversed(growing):
         limits.check("integer_bits", _least_bits(term))
         limits.check("integer_bits", term.domain.magnitude.bit_length())
+    if depth > _DEEP:
+        for term in chain.from_iterable(reversed(levels)):
+            warm(term)
 
 
 def _check_unfolded(root: Term, limits: Limits) -> None:
