@@ -173,6 +173,9 @@ class Operands:
 
     def _power(self, base: fd.Term) -> fd.Term:
         exponent = self.variable()
-        if exponent.domain.magnitude > 4 or base.domain.magnitude > 100 or self.one_in(2):
+        if base.domain.magnitude > 100 or self.one_in(3):
             return base ** self.pick((2, 3, 0, 1))
+        if exponent.domain.magnitude > 4 or self.one_in(2):
+            # Few domains dip below 0 by themselves, where the power is undefined.
+            return base ** (exponent % 4 - 1)
         return self.pick((base, 2, -2)) ** exponent
