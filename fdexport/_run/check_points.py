@@ -12,6 +12,7 @@ from fdexport._model.model import Model
 from fdexport._model.tabulate import grid_size
 from fdexport._model.terms import Variable, shown_value
 from fdexport._run.chain import declared, run_chain, without_objective
+from fdexport._run.check_landmarks import NARROW, landmarks
 from fdexport._run.check_oracle import BinaryOracle, Oracle, Point, UndecidedError
 from fdexport._run.check_search import ModelOracle
 from fdexport._run.check_stages import Stage
@@ -64,8 +65,12 @@ def samples(
                 break
             points[translated(found.point, own, variables)] = None
 
+    if any(variable.domain.size > NARROW for variable in variables):
+        with suppress(UndecidedError):
+            within = [landmarks(variable.domain) for variable in variables]
+            draw_from(ModelOracle(model, variables, _MOST_WORK, within), variables)
     with suppress(UndecidedError):
-        draw_from(ModelOracle(model, variables, _MOST_WORK), variables)
+        draw_from(ModelOracle(model, variables, _MOST_WORK // (10 if points else 1)), variables)
     for stage in stages:
         # A malformed form is reported when its turn comes to be compared.
         with suppress(UndecidedError, LookupError, ValueError):
@@ -124,12 +129,13 @@ def _near_misses(model: Model, seeds: list[Point], random: Random) -> Iterator[P
 
 
 def _neighbour(point: Point, at: int, variables: list[Variable], random: Random) -> Point:
-    """`point` with one value moved a step or anywhere, or swapped with another."""
+    """`point` with one value moved a step, to a landmark or anywhere, or swapped with another."""
     values, other = list(point), random.randrange(len(point))
     domain = variables[at].domain
     move = random.choice([values[at] - 1, values[at] + 1, values[other], None])
     if move is None or move == values[at] or move not in domain:
-        move = random.randint(*random.choice(domain.intervals))
+        among = random.choice([domain, landmarks(domain)])
+        move = random.randint(*random.choice(among.intervals))
     elif move == values[other] and values[at] in variables[other].domain:
         values[other] = values[at]
     values[at] = move

@@ -17,6 +17,7 @@ from fdexport._model.model import Model
 from fdexport._model.relations import STAR, Table
 from fdexport._model.shape import shape_of
 from fdexport._model.terms import Constraint, Variable
+from fdexport._run.check_landmarks import NARROW
 from fdexport._run.check_oracle import Found, Point, UndecidedError
 
 _Domains = Sequence[Domain]
@@ -26,9 +27,18 @@ _MOST_WORK = 1_500_000
 
 
 class ModelOracle:
-    """Solves `model`, and reads points from the variables in `declared`."""
+    """Solves `model`, and reads points from the variables in `declared`.
 
-    def __init__(self, model: Model, declared: Sequence[Variable], work: int = _MOST_WORK) -> None:
+    `within` keeps the search to a part of each variable's domain.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        declared: Sequence[Variable],
+        work: int = _MOST_WORK,
+        within: _Domains | None = None,
+    ) -> None:
         self._model, self._budget, self._work = model, work, 0
         number = {variable: at for at, variable in enumerate(model.variables)}
         self._declared = [number[variable] for variable in declared]
@@ -41,7 +51,7 @@ class ModelOracle:
         shapes: dict[Hashable, dict[tuple[Domain, ...], _Domains | None]] = {}
         self._known = [shapes.setdefault(shape_of(c), {}) for c in self._constraints]
         self._failures = [1] * len(number)
-        self._root: list[Domain] | None = [variable.domain for variable in model.variables]
+        self._root: list[Domain] | None = list(within or (v.domain for v in model.variables))
         self._settled = False
 
     def solutions(self, point: Point | None = None) -> Iterator[Found]:
@@ -77,7 +87,7 @@ class ModelOracle:
                 yield self._found(domains)
                 continue
             variable = min(free, key=lambda v: domains[v].size / self._failures[v])
-            first = _only(choose(domains[variable]))
+            first = _branch(domains[variable], choose(domains[variable]))
             stack += [
                 (domains, {variable: domains[variable] - first}),
                 (domains, {variable: first}),
@@ -89,6 +99,9 @@ class ModelOracle:
             assignment = {v: domain.low for v, domain in zip(model.variables, domains, strict=True)}
             objective = model.objective.term.evaluate(assignment)
         return Found(tuple(domains[variable].low for variable in self._declared), objective)
+
+    def _spend(self, work: int) -> None:
+        self._work += work
 
     def _propagate(self, domains: list[Domain], touched: Sequence[int]) -> bool:
         waiting = dict.fromkeys(touched)
@@ -102,7 +115,7 @@ class ModelOracle:
             before = tuple([domains[variable] for variable in scope])
             if before not in known:
                 self._work += 10 * len(scope)
-                known[before] = _narrowed(self._constraints[at], before)
+                known[before] = _narrowed(self._constraints[at], before, self._spend)
             after = known[before]
             if after is None:
                 for variable in scope:
@@ -119,7 +132,17 @@ def _only(value: int) -> Domain:
     return Domain.span(value, value)
 
 
-def _narrowed(constraint: Constraint, domains: _Domains) -> _Domains | None:
+def _branch(domain: Domain, value: int) -> Domain:
+    """What to try first. Taking single values from a wide domain would cut it to shreds."""
+    if domain.size <= _MOST_TRIED:
+        return _only(value)
+    middle = (domain.low + domain.high) // 2
+    return Domain.span(*((domain.low, middle) if value <= middle else (middle + 1, domain.high)))
+
+
+def _narrowed(
+    constraint: Constraint, domains: _Domains, spend: Callable[[int], None]
+) -> _Domains | None:
     """The domains without some values that no solution has, or None if there is no solution."""
     variables = constraint.variables
     if math.prod(domain.size for domain in domains) <= _MOST_TUPLES:
@@ -135,20 +158,27 @@ def _narrowed(constraint: Constraint, domains: _Domains) -> _Domains | None:
     if type(constraint) is Compare and _by_bounds(constraint, current, fixed):
         pass
     elif type(constraint) is Or and len(parts := _possible_parts(constraint, fixed)) < 2:
-        after = _narrowed(parts[0], [current[v] for v in parts[0].variables]) if parts else None
-        if after is None:
+        if not parts:
+            return None
+        if (after := _narrowed(parts[0], [current[v] for v in parts[0].variables], spend)) is None:
             return None
         current.update(zip(parts[0].variables, after, strict=True))
     elif type(constraint) is Table and constraint.supports and plain:
         _by_rows(constraint, current)
     elif type(constraint) is Mdd and plain:
         _by_paths(constraint, current)
-    else:
+    elif len(fixed) == len(variables) - 1 or _judges_parts(constraint):
         for variable, domain in current.items():
             if 1 < domain.size <= _MOST_TRIED:
+                spend(2 * domain.size * (domain.size > NARROW))
                 kept = [x for x in domain if _may_hold(constraint, fixed | {variable: x})]
                 current[variable] = Domain.of(kept)
     return list(current.values()) if all(current.values()) else None
+
+
+def _judges_parts(constraint: Constraint) -> bool:
+    """Whether it can rule a value out while other variables are still open."""
+    return type(constraint) is Or or type(constraint).may_hold is not Constraint.may_hold
 
 
 def _possible_parts(either: Or, fixed: dict[Variable, int]) -> list[Constraint]:
