@@ -1,7 +1,7 @@
 """The chain runner: from a file to a Model, and from there to the form that the end needs."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from fdexport._errors import Error, InputError, suggest
 from fdexport._forms.binary import BinaryModel
@@ -12,6 +12,7 @@ from fdexport._limits import READING
 from fdexport._model.model import Model
 
 Via = str | Iterable[str] | None
+_Form = TypeVar("_Form", bound=Form)
 
 _DEFAULT_TO_BINARY = "bvsco"
 
@@ -101,11 +102,12 @@ def run_transform(transform: Transform, form: Form, context: Context) -> Form:
     return result
 
 
-def run_chain(form: Form, via: Via, takes: FormType, context: Context) -> Form:
+def run_chain(form: Form, via: Via, takes: type[_Form], context: Context) -> _Form:
     """Run the transforms that `via` names, and what else it takes to give the form `takes`."""
-    for transform in transforms(via, takes, context):
+    wanted = cast(FormType, takes)
+    for transform in transforms(via, wanted, context):
         form = run_transform(transform, form, context)
-    return viewed(form, takes)
+    return cast(_Form, viewed(form, wanted))
 
 
 def prepared(form: Form, output: OutputFormat, context: Context) -> Form:

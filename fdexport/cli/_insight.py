@@ -2,7 +2,6 @@
 
 import json
 from itertools import takewhile
-from typing import cast
 
 import click
 
@@ -145,7 +144,7 @@ def _draw(
     # Past the first binary model the user's constraints have no diagrams any more.
     chain = takewhile(lambda transform: transform.gives is Model, transforms(via, Model, context))
     reached = run_chain(model, [transform.name for transform in chain], Model, context)
-    found = called(cast(Model, reached), name)
+    found = called(reached, name)
     if nth is not None and nth > len(found):
         cause = f"there is no constraint {nth} called '{name}'"
         raise InputError(cause, f"Give --nth from 1 to {len(found)}.")

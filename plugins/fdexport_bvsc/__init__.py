@@ -8,6 +8,8 @@ There is a 0/1 variable b for each value of each variable, and q for each state 
   them a trimmed diagram forbids nothing.
 """
 
+from typing import cast
+
 import numpy as np
 
 import fdexport as fd
@@ -31,7 +33,6 @@ from fdexport.plugin import (
 
 def _bvsc(model: fd.Model, context: Context) -> BinaryModel:
     regular = run_chain(model, ["regular"], fd.Model, context)
-    assert isinstance(regular, fd.Model)
     builder = Builder(limits=context.limits)
     builder.label = Label("domains")
     for variable in regular.variables:
@@ -41,8 +42,7 @@ def _bvsc(model: fd.Model, context: Context) -> BinaryModel:
             remedy = "The default chain encodes wide domains in bits."
             raise fd.LimitError(error.cause, remedy, f"the domain of {variable.name}") from None
     alike: dict[Diagram, list[tuple[Mdd, Label]]] = {}
-    for mdd, label in regular.labelled():
-        assert isinstance(mdd, Mdd)
+    for mdd, label in zip(cast(list[Mdd], regular.constraints), regular.labels, strict=True):
         alike.setdefault(mdd.diagram, []).append((mdd, label))
         builder.label = label
         builder.note("path rows")

@@ -140,19 +140,18 @@ class Encoder:
         pairs = [
             (c, self.integer(t)) for c, t in zip(total.coefficients, total.scope, strict=True) if c
         ]
-        integers, _, bound = self.collected(pairs, "", -total.offset)
-        return integers, -bound
+        return self.collected(pairs, total.offset)
 
     @staticmethod
-    def collected(terms: Terms, relation: str, bound: int) -> tuple[Terms, str, int]:
-        """The same comparison with each integer once, and the fixed ones moved into the bound."""
+    def collected(terms: Terms, offset: int = 0) -> tuple[Terms, int]:
+        """The same sum with each integer once, and the fixed ones moved into the offset."""
         weights: dict[Integer, int] = {}
         for coefficient, integer in terms:
             if integer.domain.size == 1:
-                bound -= coefficient * integer.domain.low
+                offset += coefficient * integer.domain.low
             else:
                 weights[integer] = weights.get(integer, 0) + coefficient
-        return [(weight, integer) for integer, weight in weights.items() if weight], relation, bound
+        return [(weight, integer) for integer, weight in weights.items() if weight], offset
 
     def let(self, term: fd.Term, domain: fd.Domain | None = None) -> fd.Variable:
         """See `fdexport.plugin.Let`."""

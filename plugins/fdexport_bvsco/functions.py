@@ -139,7 +139,8 @@ def select(term: n.Element, result: Integer, encoder: Encoder) -> None:
     by_order = size > 128 and not result.has_values and any(x.domain.size > 1 for x in integers[1:])
     if by_order or size * len(cases) > _MOST_SELECTED or any(x.wide for x in integers) or not cases:
         for unless, cell in cases:
-            encoder.sums.require(*encoder.collected([(1, cell), (-1, result)], "eq", 0), unless)
+            terms, offset = encoder.collected([(1, cell), (-1, result)])
+            encoder.sums.require(terms, "eq", -offset, unless)
         return
     builder.note("value literals")
     values, chosen = result.domain.values, []

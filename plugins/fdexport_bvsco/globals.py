@@ -125,7 +125,8 @@ def _cumulative(constraint: n.Cumulative, encoder: Encoder) -> bool:
     cuts = np.cumsum(lengths)[:-1]
     for literals, loads in zip(np.split(running, cuts), np.split(weights, cuts), strict=True):
         terms = list(zip(loads.tolist(), map(encoder.flag, literals.tolist()), strict=True))
-        encoder.sums.require(*encoder.collected([*terms, (-1, limit)], "le", 0))
+        excess, offset = encoder.collected([*terms, (-1, limit)])
+        encoder.sums.require(excess, "le", -offset)
     return True
 
 

@@ -257,7 +257,7 @@ def _either_way(parts: list[_Signed], encoder: Encoder) -> bool:
             return False
         sides.append(_linear(part, wanted, encoder))
     (first, relation, bound), (second, other_relation, other_bound) = sides
-    remaining = encoder.collected([*first, *second], "", 0)[0]
+    remaining = encoder.collected([*first, *second])[0]
     if remaining or {relation, other_relation} != {"le"} or bound + other_bound >= 0:
         return False
     choice = encoder.builder.new()

@@ -29,7 +29,6 @@ class _Merged:
 
 def _intersect(model: fd.Model, context: Context) -> fd.Model:
     regular = run_chain(model, ["regular"], fd.Model, context)
-    assert isinstance(regular, fd.Model)
     budget, widest = context.option("intersect.budget"), context.option("intersect.width")
     rank = {variable: at for at, variable in enumerate(regular.variables)}
 
