@@ -1,17 +1,19 @@
 """Terms and models spelled in the DSL: for reading, and for running a failing example again."""
 
 import keyword
+import math
 from collections.abc import Callable, Iterable
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fdexport._errors import LimitError
 from fdexport._model import arithmetic as a
 from fdexport._model import globals as g
 from fdexport._model.logic import And, Compare, Member, Not, Or, Xor
 from fdexport._model.relations import STAR, Predicate, Regular, Table
-from fdexport._model.terms import Constant, Term, Variable, shown_value
+from fdexport._model.terms import Constant, Constraint, Term, Variable, shown_value
 
 if TYPE_CHECKING:
     from fdexport._model.model import Model
@@ -19,6 +21,10 @@ if TYPE_CHECKING:
 _SIGNS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _CONNECTIVES: dict[type, str] = {And: " & ", Or: " | ", Xor: " ^ "}
 _SHOWN_LINES = 20
+_MOST_LISTED = 1_000_000
+
+Foreign = Callable[[Term, str], str | None]
+"""Spells a term of a plugin's class, given the text of its scope, or passes with None."""
 
 
 def spell(term: Term, name: Callable[[Variable], str] = lambda variable: variable.name) -> str:
@@ -41,22 +47,27 @@ def summary(model: "Model") -> str:
 
 def model_source(model: "Model") -> str:
     """A DSL file that defines `model`."""
-    lines = ["import fdexport as fd", "", "model = fd.Model()"]
+    return "\n".join(["import fdexport as fd", "", *source_lines(model), ""])
+
+
+def source_lines(model: "Model", foreign: Foreign = lambda term, scope: None) -> list[str]:
+    """The statements that define `model`."""
+    lines = ["model = fd.Model()"]
     names: dict[Variable, str] = {}
     for number, variable in enumerate(model.variables):
         name = variable.name
         plain = name.isascii() and name.isidentifier() and not keyword.iskeyword(name)
-        taken = name in ("fd", "model", "range", "abs") or name.startswith("_")
+        taken = name in ("fd", "model", "range", "abs", "pickle") or name.startswith("_")
         names[variable] = name if plain and not taken else f"_{number}"
         domain = _values(variable, variable.domain)
         lines.append(f"{names[variable]} = model.int_var({name!r}, {domain})")
-    speller = _Speller(names.__getitem__, runnable=True)
+    speller = _Speller(names.__getitem__, runnable=True, foreign=foreign)
     for constraint, label in model.labelled():
         named = f", name={label.name!r}" if label.name else ""
         lines.append(f"model.add({speller.bare(constraint)}{named})")
     if model.objective:
         lines.append(f"model.{_direction(model)}({speller.bare(model.objective.term)})")
-    return "\n".join([*lines, ""])
+    return lines
 
 
 def _direction(model: "Model") -> str:
@@ -68,8 +79,14 @@ def _values(term: Term, values: Any) -> str:
 
 
 class _Speller:
-    def __init__(self, name: Callable[[Variable], str], runnable: bool = False) -> None:
+    def __init__(
+        self,
+        name: Callable[[Variable], str],
+        runnable: bool = False,
+        foreign: Foreign = lambda term, scope: None,
+    ) -> None:
         self.name = name
+        self.foreign = foreign
         self.runnable = runnable
 
     def operand(self, term: Term) -> str:
@@ -209,12 +226,20 @@ class _Speller:
 
     def other(self, term: Term) -> str:
         """A predicate or a plugin's constraint. Runnable text lists the tuples it accepts."""
+        scope = self.mixed(term)
+        kind = "fd.predicate" if type(term) is Predicate else type(term).__name__
         if not self.runnable:
-            kind = "fd.predicate" if type(term) is Predicate else type(term).__name__
-            return f"{kind}({self.mixed(term)}, ...)"
-        holds: Any = getattr(term, "holds", None)
-        rows = [row for row in product(*(operand.domain for operand in term.scope)) if holds(row)]
-        return f"fd.predicate({self.mixed(term)}, lambda *row: row in [{_rows(term, rows)}])"
+            return f"{kind}({scope}, ...)"
+        if not type(term).__module__.startswith("fdexport.") and (own := self.foreign(term, scope)):
+            return own
+        domains = [operand.domain for operand in term.scope]
+        if not isinstance(term, Constraint) or math.prod(d.size for d in domains) > _MOST_LISTED:
+            raise LimitError(
+                f"{kind}({scope:.60}, ...) cannot be written as a list of tuples",
+                "Give its operands fewer values.",
+            )
+        rows = [row for row in product(*domains) if term.holds(row)]
+        return f"fd.predicate({scope}, lambda *row: row in [{_rows(term, rows)}])"
 
 
 def _named(terms: Iterable[Term]) -> Term:

@@ -279,6 +279,11 @@ def warm(term: Term) -> Term:
     return term
 
 
+def own_fields(term: Term) -> dict[str, Any]:
+    """What a term's class stores besides the operands and what is derived from them."""
+    return {name: value for name, value in vars(term).items() if name not in ("scope", *_DERIVED)}
+
+
 def shown_value(term: Term, value: int) -> int | str:
     """A value of `term` as its user wrote it: a name where the term is symbolic."""
     # Names are numbered from 0 in order of declaration.

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 import fdexport as fd
 from fdexport._host.context import Context
 from fdexport._host.registry import Registry
-from fdexport._model.spelling import model_source
 from fdexport._run.check import Checker, Report
 from fdexport._run.check_stages import Route
+from fdexport.testing._reproducer import reproducer
 from fdexport.testing._shrinking import shrunk
 
 Plugins = Iterable[object] | Registry
@@ -27,8 +27,12 @@ _MOST_REPLAYS = 150
 class Mismatch(AssertionError):  # noqa: N818
     """A route changed the solutions of `model`. `report` names the stage at fault."""
 
-    def __init__(self, model: fd.Model, report: Report) -> None:
-        super().__init__(f"{report}\n\nThe model:\n\n{model_source(model)}")
+    def __init__(self, model: fd.Model, report: Report, plugins: Iterable[object] = ()) -> None:
+        try:
+            shown = reproducer(model, report.route, plugins)
+        except fd.LimitError:
+            shown = repr(model)
+        super().__init__(f"{report}\n\nThe model:\n\n{shown}")
         self.model, self.report = model, report
         self.__cause__ = report.error
 
@@ -43,11 +47,12 @@ def assert_equivalent(model: fd.Model, *routes: Route, plugins: Plugins = ()) ->
     tally: Counter[str] = Counter()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fd.ExportWarning)
-        checker = Checker(model, Context(plugins=plugins))
+        context = Context(plugins=plugins)
+        checker = Checker(model, context)
         for route in routes or [Route(to="opb")]:
             report = checker.check(route)
             if report.fault:
-                raise Mismatch(model, report)
+                raise Mismatch(model, report, context.registry.given)
             tally[max((verdict for _, verdict in report.stages), default="ok")] += 1
     return tally
 
@@ -146,6 +151,8 @@ def _smallest(
 
     with suppress(Mismatch, _Enough):
         _run(strategy, replay, batch, [hypothesis.Phase.generate, hypothesis.Phase.shrink])
-    failures[:] = [min(failures, key=lambda mismatch: len(model_source(mismatch.model)))]
+    failures[:] = [
+        min(failures, key=lambda mismatch: len(str(mismatch).partition("The model:")[2]))
+    ]
     shrunk(failures[0].model, fails)
     return failures[-1]

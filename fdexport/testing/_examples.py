@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import fdexport as fd
+from fdexport._run.check_landmarks import NARROW
 from fdexport.testing._operands import SIGNS, Operands
 
 _ORDERS = ("<=", "<", ">=", ">")
@@ -22,7 +23,7 @@ def _intension(o: Operands, depth: int = 2) -> fd.Constraint:
 
 
 def _predicate(o: Operands) -> fd.Constraint:
-    scope = _mixed(o)
+    scope = o.few_valued(_mixed(o))
     rows = {tuple(o.pick(o.values(term)) for term in scope) for _ in range(o.integer(1, 6))}
     wanted = not o.one_in(2)
     return fd.predicate(scope, lambda *row: (row in rows) == wanted)
@@ -43,6 +44,8 @@ def _extension(o: Operands) -> fd.Constraint:
 def _regular(o: Operands) -> fd.Constraint:
     terms, values = o.comparable()
     if terms and o.one_in(3):
+        if any(isinstance(term, fd.Term) and term.domain.size > NARROW for term in terms):
+            terms, values = o.few_valued(terms), [0, 1, 2]
         return fd.regular(terms, " ".join(o.some(lambda: _pattern(o, values), 1, 3)))
     states = range(o.integer(2, 3))
     edges = [
@@ -97,7 +100,9 @@ def _lex(o: Operands) -> fd.Constraint:
 
 def _precedence(o: Operands) -> fd.Constraint:
     terms, values = o.comparable()
-    return fd.precedence(terms, None if o.one_in(4) else o.subset(values, 2, 3), o.one_in(3))
+    if o.one_in(4):
+        return fd.precedence(o.few_valued(terms), None, o.one_in(3))
+    return fd.precedence(terms, o.subset(values, 2, 3), o.one_in(3))
 
 
 def _sum(o: Operands) -> fd.Term:
@@ -172,7 +177,7 @@ def _bin_packing(o: Operands) -> fd.Constraint:
     if o.one_in(3):
         return fd.bin_packing(bins, sizes, loads=o.operands(o.integer(2, 3)))
     capacity = o.some(lambda: o.integer(1, 4), 2, 3) if o.one_in(2) else o.integer(2, 4)
-    return fd.bin_packing(bins, sizes, capacity)
+    return fd.bin_packing(o.few_valued(bins), sizes, capacity)
 
 
 def _knapsack(o: Operands) -> fd.Constraint:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from hypothesis import strategies as st
 
 import fdexport as fd
+from fdexport._run.check_landmarks import NARROW, landmarks
 
 _Choice = TypeVar("_Choice")
 
@@ -21,7 +22,6 @@ SIGNS = {
 }
 # Near the limits of LP solvers, of clasp, of a double and of int64.
 _LARGE = (37, 1000, 100_003, 2**31 - 1, 2**31 + 5, 10**12 + 1, 2**53 + 1, 2**62 + 3, 2**70)
-_NARROW = 40
 
 
 @functools.cache
@@ -35,6 +35,7 @@ class Operands:
     def __init__(self, draw: Callable[..., Any], model: fd.Model, large: bool) -> None:
         self.draw, self.model, self._large = draw, model, large
         self._unused: list[fd.Variable] = []
+        self._planted: dict[fd.Variable, list[int]] = {}
 
     def integer(self, low: int, high: int) -> int:
         return int(self.draw(_integers(low, high)))
@@ -71,21 +72,37 @@ class Operands:
         self._unused = self._unused or numeric
         return self._unused.pop(self.integer(0, len(self._unused) - 1))
 
+    def candidates(self, variable: fd.Variable) -> list[int]:
+        """The values round which constraints are built: all, or a few of a wide domain."""
+        if variable.domain.size <= NARROW:
+            return list(variable.domain)
+        if variable not in self._planted:
+            self._planted[variable] = sorted(self.subset(list(landmarks(variable.domain)), 3, 5))
+        return self._planted[variable]
+
     def operand(self) -> Any:
-        """A variable, a constant, or an expression with few values."""
+        """A variable, a constant, or an expression that is narrow if its variables are."""
         sort = self.integer(0, 9)
         if sort == 8:
             return self.integer(-1, 3)
-        if sort == 9 and (term := self.term(1)).domain.size <= _NARROW:
-            return term
+        if sort == 9:
+            term = self.term(1)
+            if term.domain.size <= NARROW or any(v.domain.size > NARROW for v in term.variables):
+                return term
         return self.variable()
 
     def operands(self, count: int | None = None) -> list[Any]:
         return [self.operand() for _ in range(self.length() if count is None else count)]
 
+    def few_valued(self, terms: list[Any]) -> list[Any]:
+        """The terms with the wide ones cut down, for a constraint that lists their values."""
+        return [t % 7 if isinstance(t, fd.Term) and t.domain.size > NARROW else t for t in terms]
+
     def amounts(self, count: int, low: int = 0) -> list[Any]:
         """Lengths, heights and the like: mostly constants."""
         fixed = not self.one_in(3)
+        if self._planted and self.one_in(2):  # On the scale of the wide domains.
+            return [abs(self.reached(self.variable())) // self.pick((1, 3)) for _ in range(count)]
         return [
             self.pick((1, 2, low, 3)) if fixed or self.one_in(2) else self.operand()
             for _ in range(count)
@@ -111,12 +128,15 @@ class Operands:
             return [term]
         if term.symbols:
             return list(term.symbols)
-        values = [self.reached(term)] if term.domain.size > _NARROW else list(term.domain)
+        if type(term) is fd.Variable:
+            values = list(self.candidates(term))
+        else:
+            values = [self.reached(term)] if term.domain.size > NARROW else list(term.domain)
         return [*values, values[-1] + 1] if self.one_in(6) else values
 
     def reached(self, term: fd.Term) -> int:
         """The value of `term` somewhere, so that comparing with it splits the assignments."""
-        return term.evaluate({v: self.pick(list(v.domain)) for v in term.variables}) or 0
+        return term.evaluate({v: self.pick(self.candidates(v)) for v in term.variables}) or 0
 
     def compared(self, term: fd.Term) -> fd.Constraint:
         """`term` against a number, an operand, a range or a set."""

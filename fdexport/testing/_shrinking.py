@@ -6,6 +6,7 @@ import fdexport as fd
 from fdexport._model.logic import And, Not, Or, Xor
 from fdexport._model.model import Objective
 from fdexport._model.shape import substitute
+from fdexport._run.check_landmarks import NARROW
 
 _MOST_TRIES = 300
 
@@ -42,8 +43,19 @@ def _smaller(model: fd.Model) -> Iterator[fd.Model]:
                 labelled, objective, (v for v in model.variables if v is not variable)
             )
         if variable.symbols is None and variable.domain.size > 1:
-            for value in reversed(list(variable.domain)):
-                yield _narrowed(model, variable, variable.domain - fd.Domain.of([value]))
+            for part in _parts(variable.domain):
+                yield _narrowed(model, variable, variable.domain - part)
+
+
+def _parts(domain: fd.Domain) -> Iterator[fd.Domain]:
+    """What to take from a domain: each value, or from a wide one a half or a quarter at an end."""
+    if domain.size <= NARROW:
+        yield from (fd.Domain.of([value]) for value in reversed(list(domain)))
+        return
+    for share in (2, 4):
+        reach = (domain.high - domain.low) // share
+        yield fd.Domain.span(domain.high - reach, domain.high)
+        yield fd.Domain.span(domain.low, domain.low + reach)
 
 
 def _simpler(term: fd.Term) -> Iterator[fd.Term]:

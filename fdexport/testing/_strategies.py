@@ -1,8 +1,7 @@
 """The Hypothesis strategy for models."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from itertools import product
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from hypothesis import strategies as st
@@ -11,6 +10,7 @@ import fdexport as fd
 from fdexport._host.context import Context
 from fdexport._host.items import ConstraintKind
 from fdexport._host.registry import Registry
+from fdexport._run.check_landmarks import NARROW
 from fdexport.testing import _examples
 from fdexport.testing._operands import SIGNS, Operands
 
@@ -19,6 +19,7 @@ Generator = Callable[[Operands], fd.Constraint]
 _NAMES = ("red", "green", "blue", "grey")
 _SPARSE = (0, 1, 1000, -70, 2**31, 10**6, -(10**9), 65, 2**40 + 1)
 _ATTEMPTS = 7
+_MOST_POINTS = 128
 
 
 def models(
@@ -31,10 +32,11 @@ def models(
     large: bool = True,
     plugins: Iterable[object] | Registry = (),
 ) -> st.SearchStrategy[fd.Model]:
-    """Small models, most of which have some solutions and some non-solutions.
+    """Models, most of which have some solutions and some non-solutions.
 
     `kinds` names the registered constraints to draw from, by default all that have a generator.
     `objective` forces or forbids one. Without `large`, values and coefficients stay small.
+    `max_values` may be as large as 2**64; a model with too many solutions is checked by samples.
     """
     if min(max_variables, max_values, max_constraints) < 1:
         raise fd.InputError("a model's size cannot be below 1", "Give sizes of 1 or more.")
@@ -98,7 +100,10 @@ def _declare(o: Operands, model: fd.Model, most: int, max_values: int, large: bo
         model.int_var(f"s{number}", _NAMES[start : start + min(o.integer(2, 3), max_values)])
 
 
-def _domain(o: Operands, most: int, large: bool) -> Sequence[int]:
+def _domain(o: Operands, most: int, large: bool) -> Iterable[int]:
+    if most > NARROW and not o.one_in(4):
+        return _wide_domain(o, most)
+    most = min(most, NARROW)
     size, sort = o.integer(min(2, most), most), o.integer(0, 11)
     if sort == 11:
         return [o.integer(-1, 2)]
@@ -110,12 +115,21 @@ def _domain(o: Operands, most: int, large: bool) -> Sequence[int]:
     return range(low, low + size)
 
 
+def _wide_domain(o: Operands, most: int) -> fd.Domain:
+    """Each number of bits is as likely as another, and sizes are often next to a power of 2."""
+    power = 2 ** o.integer(NARROW.bit_length(), most.bit_length())
+    size = min(o.pick((power, power - 1, power + 1, o.integer(power // 2, power))), most)
+    low = o.pick((0, 1, -(size // 2), 1 - size, -3, size, o.integer(-2 * size, size)))
+    domain = fd.Domain.span(low, low + size - 1)
+    for _ in range(o.pick((0, 0, 1, 3))):
+        start = low + o.integer(1, size - 2)
+        domain -= fd.Domain.span(start, start + o.pick((0, 2, size // 5)))
+    return domain
+
+
 def _constrain(o: Operands, model: fd.Model, generators: list[Generator], count: int) -> None:
     """Add constraints that mostly cut some of the remaining solutions, but not all."""
-    variables = model.variables
-    grid = product(*(variable.domain for variable in variables))
-    stride = max(1, _size(variables) // 128) | 1
-    left = [dict(zip(variables, p, strict=True)) for n, p in enumerate(grid) if n % stride == 0]
+    left = list(_points({variable: o.candidates(variable) for variable in model.variables}))
     for _ in range(count):
         generate, dress = o.pick(generators), o.integer(0, 11)
         careless = o.one_in(12)
@@ -131,8 +145,18 @@ def _constrain(o: Operands, model: fd.Model, generators: list[Generator], count:
             return
 
 
-def _size(variables: list[fd.Variable]) -> int:
-    return math.prod(variable.domain.size for variable in variables)
+def _points(values: dict[fd.Variable, list[int]]) -> Iterator[dict[fd.Variable, int]]:
+    """Assignments of these values, spread evenly over all of them."""
+    total = math.prod(map(len, values.values()))
+    stride = max(1, total // _MOST_POINTS)
+    while math.gcd(stride, total) > 1:  # Or the last variables would keep one value.
+        stride += 1
+    for number in range(0, total, stride):
+        point = {}
+        for variable, column in reversed(values.items()):
+            number, at = divmod(number, len(column))
+            point[variable] = column[at]
+        yield point
 
 
 def _dressed(o: Operands, constraint: fd.Constraint, dress: int) -> fd.Constraint:
