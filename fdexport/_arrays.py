@@ -12,6 +12,14 @@ NumberArray = NDArray[Any]
 SAFE_INTEGER = 2**62
 
 
+def whole(numbers: Any, what: str) -> Any:
+    """`numbers`, once it is known that making integers of them cuts no fraction off."""
+    array = np.asarray(numbers)
+    if array.dtype.kind in "fO" and np.any(array % 1 != 0):
+        raise ValueError(f"{what} must be whole, not {numbers!r:.60}")
+    return numbers
+
+
 def exact_array(numbers: Sequence[int] | NumberArray, magnitude: int) -> NumberArray:
     """An array in which results up to `magnitude` are exact: int64, else Python integers."""
     return np.asarray(numbers, dtype=np.int64 if magnitude < SAFE_INTEGER else object)

@@ -10,7 +10,7 @@ from enum import Enum
 
 import numpy as np
 
-from fdexport._arrays import NumberArray, exact_array, run_starts, run_sums
+from fdexport._arrays import NumberArray, exact_array, run_starts, run_sums, whole
 from fdexport._lazy import lazy
 from fdexport._model.logic import RELATIONS
 from fdexport._model.model import Label, Model
@@ -151,7 +151,11 @@ class Linear:
         encoding: str = "",
     ) -> None:
         literals = np.asarray(literals, dtype=np.int32)
-        listed = weights.tolist() if isinstance(weights, np.ndarray) else list(map(int, weights))
+        listed = weights.tolist() if isinstance(weights, np.ndarray) else list(weights)
+        if set(map(type, listed)) != {int}:
+            listed = list(map(int, whole(listed, "weights")))
+        if literals.shape != (len(listed),):
+            raise ValueError(f"{literals.size} literals do not fit {len(listed)} weights")
         self.magnitude = sum(map(abs, listed))
         """The sum of the absolute weights."""
         weights = exact_array(listed, self.magnitude)
@@ -237,3 +241,14 @@ class BinaryModel:
 
     def __repr__(self) -> str:
         return f"<BinaryModel with {self.size} variables and {sum(map(len, self.blocks))} rows>"
+
+
+def stray_variable(binary: BinaryModel) -> int | None:
+    """A variable in some row that is none of the model's, if there is one."""
+    for block in binary.blocks:
+        largest = max(-int(block.literals.min(initial=0)), int(block.literals.max(initial=0)))
+        if largest > binary.size:
+            return largest
+        if not block.literals.all():
+            return 0
+    return None

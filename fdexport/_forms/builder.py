@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fdexport._arrays import SAFE_INTEGER, NumberArray, run_starts, run_sums
+from fdexport._arrays import SAFE_INTEGER, NumberArray, run_starts, run_sums, whole
 from fdexport._forms.binary import FALSE, TRUE, BinaryModel, Linear
-from fdexport._forms.store import Store
+from fdexport._forms.store import Store, check_integers, check_relation
 from fdexport._limits import Limits
 from fdexport._model.model import Label, Model
 from fdexport._model.terms import Variable
@@ -18,7 +18,10 @@ Literals = Sequence[int] | NumberArray
 
 
 def _listed(numbers: Iterable[int] | NumberArray) -> list[int]:
-    return list(numbers.tolist() if isinstance(numbers, np.ndarray) else map(int, numbers))
+    if isinstance(numbers, np.ndarray):
+        return list(numbers.tolist())
+    check_integers(listed := list(numbers))
+    return list(map(int, listed))
 
 
 class Builder(Store):
@@ -60,7 +63,9 @@ class Builder(Store):
 
     def row(self, literals: Literals, weights: Literals, relation: str, bound: int) -> None:
         """Require ``Σ weight · literal RELATION bound``, for integers of any size."""
-        linear = Linear(literals, weights, -int(bound))
+        check_relation(relation)
+        bound = bound if type(bound) is int else int(whole(bound, "bounds"))
+        linear = Linear(_listed(literals), weights, -bound)
         if linear.magnitude + abs(linear.offset) > self.max_weight:
             linear = linear.over_variables()
             factor = math.gcd(*linear.weights.tolist()) or 1

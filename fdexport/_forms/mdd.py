@@ -38,6 +38,8 @@ class Mdd(Constraint):
     def __init__(self, scope: Iterable[Term], diagram: Diagram) -> None:
         self.scope = tuple(scope)
         self.diagram = diagram
+        if len(self.scope) != len(diagram.layers):
+            raise ValueError(f"{len(self.scope)} operands do not fit {len(diagram.layers)} layers")
 
     @classmethod
     def from_states(

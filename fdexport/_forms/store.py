@@ -1,11 +1,12 @@
 """The storage behind `Builder`: variable numbers, labels and blocks of rows."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from fdexport._arrays import NumberArray, run_indices, run_sums
+from fdexport._arrays import SAFE_INTEGER, NumberArray, run_indices, run_sums, whole
 from fdexport._errors import LimitError
 from fdexport._forms.binary import FALSE, TRUE, BinaryModel, Block, BlockKind
 from fdexport._limits import Limits
@@ -60,6 +61,8 @@ class Store:
     def new(self) -> int:
         """A fresh variable."""
         self.size += 1
+        if not self.size % _FULL_BLOCK:
+            self.limits.check("encoding", self.size)
         return self.size
 
     def new_array(self, count: int) -> NumberArray:
@@ -86,8 +89,9 @@ class Store:
     def clauses(
         self, literals: Any, lengths: NumberArray | None = None, origins: NumberArray | None = None
     ) -> None:
-        """Many clauses: a matrix with one a row (pad with `FALSE`), or flat with `lengths`."""
-        self._add_unit_rows(BlockKind.CLAUSE, literals, lengths, origins)
+        """Many clauses: a list of lists, a matrix (pad with `FALSE`), or flat with `lengths`."""
+        if lengths is not None or len(literals):
+            self._add_unit_rows(BlockKind.CLAUSE, literals, lengths, origins)
 
     def clauses_of(self, *columns: Any) -> None:
         """One clause for each position of these arrays or single literals, which broadcast."""
@@ -121,13 +125,18 @@ class Store:
 
         `relation` is "le", "ge" or "eq".
         """
-        if relation not in ("le", "ge", "eq"):
-            raise ValueError(f"a row's relation is 'le', 'ge' or 'eq', not {relation!r}")
-        weights = np.broadcast_to(np.asarray(weights, dtype=np.int64), np.shape(literals))
+        check_relation(relation)
+        weights = np.asarray(whole(weights, "weights"), dtype=np.int64)
+        heaviest = max(-int(weights.min(initial=0)), int(weights.max(initial=0)))
+        weights = np.broadcast_to(weights, np.shape(literals)).reshape(-1)
         literals, lengths = _flat(literals, lengths)
-        bounds = np.broadcast_to(np.asarray(bounds, dtype=np.int64), lengths.shape)
+        if (
+            heaviest * len(literals) >= SAFE_INTEGER
+            and run_sums(abs(weights.astype(object)), lengths).max() >= SAFE_INTEGER
+        ):
+            raise ValueError("a row's weights sum to 2^62 or more, so add it with `row`")
+        bounds = np.broadcast_to(np.asarray(whole(bounds, "bounds"), dtype=np.int64), lengths.shape)
         origins = _repeated(self._origin, len(lengths), np.int32) if origins is None else origins
-        weights = weights.reshape(-1)
         self.add_block(Block(BlockKind.ROW, relation, literals, weights, lengths, bounds, origins))
 
     def add_block(self, block: Block) -> None:
@@ -182,6 +191,7 @@ class Store:
         self.add_block(_unit_block(kind, literals, lengths, origins))
 
     def _flush(self) -> None:
+        check_integers(self._literals)
         singles = [np.array(a, np.int32) for a in (self._literals, self._lengths, self._origins)]
         matrices = self._matrices
         self._literals, self._lengths, self._origins = [], [], []
@@ -213,12 +223,31 @@ class Store:
         return tuple(self._blocks)
 
 
+def check_relation(relation: str) -> None:
+    """Raise `ValueError` unless a row can have this relation."""
+    if relation not in ("le", "ge", "eq"):
+        raise ValueError(f"a row's relation is 'le', 'ge' or 'eq', not {relation!r}")
+
+
+def check_integers(literals: Iterable[Any]) -> None:
+    """Raise `TypeError` for what would pass for a literal by mistake, as True would for 1."""
+    for kind in set(map(type, literals)):
+        if kind is not int and not issubclass(kind, np.integer):
+            raise TypeError(f"a literal is an integer, TRUE or FALSE, not a {kind.__name__}")
+
+
 def _flat(literals: Any, lengths: NumberArray | None) -> tuple[NumberArray, NumberArray]:
+    """Without `lengths`, rows lie along the last axis."""
+    if not isinstance(literals, np.ndarray):
+        if lengths is None and len(literals) and np.ndim(literals[0]) == 1:
+            lengths = np.array([len(row) for row in literals])
+            literals = [literal for row in literals for literal in row]
+        check_integers(np.asarray(literals, dtype=object).flat)
     literals = np.asarray(literals, dtype=np.int32)
     if lengths is None:
-        lengths = _repeated(
-            literals.shape[-1], len(literals) if literals.ndim == 2 else 1, np.int32
-        )
+        lengths = _repeated(literals.shape[-1], math.prod(literals.shape[:-1]), np.int32)
+    elif np.sum(lengths) != literals.size:
+        raise ValueError(f"the lengths add up to {np.sum(lengths)}, not {literals.size} literals")
     return literals.reshape(-1), np.asarray(lengths, dtype=np.int32)
 
 
