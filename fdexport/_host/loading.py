@@ -22,6 +22,10 @@ class Origin(NamedTuple):
     plugin: str
     distribution: str
 
+    @property
+    def bundled(self) -> bool:
+        return self.distribution == "fdexport"
+
     def __str__(self) -> str:
         return f"plugin '{self.plugin}' ({self.distribution})"
 
@@ -35,7 +39,18 @@ def entry_points() -> list[tuple[importlib.metadata.EntryPoint, Origin]]:
         if id(entry.dist) not in names:  # Reading a distribution's name parses a file.
             names[id(entry.dist)] = entry.dist.name if entry.dist else "no distribution"
         found.append((entry, Origin(entry.name, names[id(entry.dist)])))
-    return sorted(found, key=lambda pair: (pair[1].distribution != "fdexport", pair[1]))
+    return sorted(found, key=lambda pair: (not pair[1].bundled, pair[1]))
+
+
+def origin_of_module(name: str) -> Origin | None:
+    """The plugin that the named module is part of, or None for a model file or a script."""
+    for entry, origin in entry_points():
+        if entry.module.partition(".")[0] == name.partition(".")[0]:
+            return origin
+    file = getattr(sys.modules.get(name), "__file__", None)
+    if file is None or name.startswith("__"):
+        return None
+    return Origin(name if "." in name else Path(file).stem, f"the file {file}")
 
 
 def load(given: object) -> tuple[object, Origin]:

@@ -1,25 +1,23 @@
 """Collects what plugins register, and names the one at fault when one fails."""
 
-import errno
 import functools
 import importlib.metadata
 import inspect
 import re
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import pluggy
 
 from fdexport import hookspecs
-from fdexport._errors import Error, ExportWarning, InputError, PluginError, suggest
+from fdexport._errors import ExportWarning, InputError, PluginError, suggest
 from fdexport._forms.binary import BinaryModel
-from fdexport._forms.mdd import Mdd
 from fdexport._host import items
+from fdexport._host.blame import blameless, guarded, hook_fault, term_fault
 from fdexport._host.loading import Origin, entry_points, imported, load, raised
 from fdexport._model.model import Model
-from fdexport._model.terms import Constraint
 
 hookimpl = pluggy.HookimplMarker("fdexport")
 """Marks a function as the implementation of the hook with its name."""
@@ -34,23 +32,8 @@ _REGISTERS: dict[str, tuple[type[items.Item], ...]] = {
     "fdexport_outputs": (items.OutputFormat,),
     "fdexport_solvers": (items.Solver,),
 }
-_RETURNS: dict[str, type] = {
-    "fdexport_diagram": Mdd,
-    "fdexport_decompose": Constraint,
-    "fdexport_encode": str,
-}
 _HOOKS = [name for name in vars(hookspecs) if name.startswith("fdexport_")]
-_MACHINE_FAULTS = {
-    "EAGAIN",
-    "EBADF",
-    "EDQUOT",
-    "EFBIG",
-    "EIO",
-    "EMFILE",
-    "ENOMEM",
-    "ENOSPC",
-    "EPIPE",
-}
+_GOALS = ("satisfy", "optimize", "enumerate")
 _MARK_THEM = "Mark each hook's function with @fdexport.plugin.hookimpl."
 
 
@@ -125,7 +108,7 @@ class Registry:
     def fault(self, item: items.Item, cause: str) -> PluginError:
         """The error for an item that broke its contract."""
         hook = next(name for name, kinds in _REGISTERS.items() if isinstance(item, kinds))
-        return _fault(self.origin(item), hook, f"its {item.kind} '{item.name}' {cause}")
+        return hook_fault(self.origin(item), hook, f"its {item.kind} '{item.name}' {cause}")
 
     @contextmanager
     def blaming(self, item: items.Item) -> Iterator[None]:
@@ -133,9 +116,9 @@ class Registry:
         try:
             yield
         except (Exception, SystemExit) as error:
-            if _blameless(error):
+            if blameless(error):
                 raise
-            raise self.fault(item, raised(error)) from error
+            raise term_fault(error) or self.fault(item, raised(error)) from error
 
     def _register_installed(self, entry: importlib.metadata.EntryPoint, origin: Origin) -> None:
         try:
@@ -170,23 +153,23 @@ class Registry:
         found: dict[tuple[str, str], tuple[items.Item, Origin]] = {}
         for name in set(_HOOKS) - set(self.hooks(origin.plugin)):
             if inspect.isroutine(getattr(plugin, name, None)):
-                raise _fault(origin, name, "its function is not marked", _MARK_THEM)
+                raise hook_fault(origin, name, "its function is not marked", _MARK_THEM)
         for caller in self._manager.get_hookcallers(plugin) or ():
             for implementation in caller.get_hookimpls():
                 if implementation.plugin is not plugin:
                     continue
                 if not caller.has_spec() and not implementation.optionalhook:
                     cause = "there is no such hook"
-                    raise _fault(origin, caller.name, cause, suggest(caller.name, _HOOKS))
+                    raise hook_fault(origin, caller.name, cause, suggest(caller.name, _HOOKS))
                 function = implementation.function
-                implementation.function = _guarded(implementation, origin, caller.name)  # type: ignore[misc]
+                implementation.function = guarded(implementation, origin, caller.name)  # type: ignore[misc]
                 for item in _registered(function, origin, caller.name):
                     if clash := self._items.get((item.kind, item.name)) or found.get(
                         (item.kind, item.name)
                     ):
                         cause = f"the {item.kind} name '{item.name}' is taken by {clash[1]}"
                         remedy = f"Rename it, or pass -p no:{clash[1].plugin}."
-                        raise _fault(origin, caller.name, cause, remedy)
+                        raise hook_fault(origin, caller.name, cause, remedy)
                     found[item.kind, item.name] = item, origin
         return found
 
@@ -204,14 +187,14 @@ def _registered(function: Callable[[], Any], origin: Origin, hook: str) -> list[
         result = function()
         result = list(result) if inspect.isgenerator(result) else result
     except (Exception, SystemExit) as error:
-        raise _fault(origin, hook, f"it {raised(error)}") from error
+        raise hook_fault(origin, hook, f"it {raised(error)}") from error
     kinds = _REGISTERS[hook]
     if not isinstance(result, list | tuple) or not all(isinstance(item, kinds) for item in result):
         wanted = " or ".join(kind.__name__ for kind in kinds)
-        raise _fault(origin, hook, f"it returned {result!r:.60}, not a list of {wanted}")
+        raise hook_fault(origin, hook, f"it returned {result!r:.60}, not a list of {wanted}")
     for item in result:
         if flaw := _flaw(item):
-            raise _fault(origin, hook, f"its {item.kind} {item.name!r:.40} {flaw}")
+            raise hook_fault(origin, hook, f"its {item.kind} {item.name!r:.40} {flaw}")
     return list(result)
 
 
@@ -226,47 +209,8 @@ def _flaw(item: items.Item) -> str | None:
         return "needs a list of Option as its options"
     if isinstance(getattr(item, "suffixes", ()), str):
         return "needs a list as its suffixes"
+    if isinstance(item, items.Solver) and any(goal not in _GOALS for goal in item.goals):
+        return f"needs a list of goals from {', '.join(_GOALS)}"
     if any(getattr(item, end, Model) not in (Model, BinaryModel) for end in ("takes", "gives")):
         return "can take and give only Model or BinaryModel"
     return None
-
-
-def _guarded(implementation: pluggy.HookImpl, origin: Origin, hook: str) -> Callable[..., Any]:
-    function: Callable[..., Any] = implementation.function
-    wanted = _RETURNS.get(hook, object)
-
-    def checked(result: Any) -> Any:
-        if result is not None and not isinstance(result, wanted):
-            cause = f"it returned {type(result).__name__}, not {wanted.__name__} or None"
-            raise _fault(origin, hook, cause)
-        return result
-
-    def plain(*arguments: Any) -> Any:
-        try:
-            return checked(function(*arguments))
-        except (Exception, SystemExit) as error:
-            if _blameless(error):
-                raise
-            raise _fault(origin, hook, f"it {raised(error)}") from error
-
-    def wrapper(*arguments: Any) -> Generator[None, Any, Any]:
-        try:
-            return checked((yield from function(*arguments)))
-        except Exception as error:
-            if _blameless(error):
-                raise
-            raise _fault(origin, hook, f"it {raised(error)}") from error
-
-    return wrapper if implementation.wrapper or implementation.hookwrapper else plain
-
-
-def _blameless(error: BaseException) -> bool:
-    """Whether the error is a deliberate one, or the machine's and not the plugin's."""
-    if isinstance(error, OSError):
-        return errno.errorcode.get(error.errno or 0) in _MACHINE_FAULTS
-    return isinstance(error, Error | MemoryError | Warning)
-
-
-def _fault(origin: Origin, hook: str, cause: str, remedy: str = "") -> PluginError:
-    remedy = remedy or f"Mend the plugin, or turn it off with -p no:{origin.plugin}."
-    return PluginError(cause, remedy, f"{origin}, hook {hook}")

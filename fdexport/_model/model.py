@@ -41,7 +41,10 @@ class Objective:
 
 
 class Model:
-    """A constraint model. Build it with these methods; transforms never change one in place."""
+    """A constraint model: `variables`, `constraints` and an `objective`, which may be None.
+
+    Build it with these methods; transforms never change one in place.
+    """
 
     def __init__(self, limits: Limits | None = None) -> None:
         self.limits = limits or READING.get() or Limits()

@@ -91,13 +91,14 @@ def as_comparable(nested: Any) -> tuple[Term, ...]:
     if model is None:
         return tuple(map(as_term, items))
     for item in items:
-        if isinstance(item, Term) and item.symbols is None:
+        if isinstance(item, Term) and item.symbols is None and not getattr(item, "named", False):
             raise InputError(
                 f"{model!r:.60} takes names but {item!r:.60} takes integers",
                 "Compare names with names.",
             )
     return tuple(
-        item if isinstance(item, Term) else Constant(as_code(item, model)) for item in items
+        item if isinstance(item, Term) else Constant(as_code(item, model), named=True)
+        for item in items
     )
 
 

@@ -13,7 +13,7 @@ from fdexport._model import arithmetic as a
 from fdexport._model import globals as g
 from fdexport._model.logic import And, Compare, Member, Not, Or, Xor
 from fdexport._model.relations import STAR, Predicate, Regular, Table
-from fdexport._model.terms import Constant, Constraint, Term, Variable, shown_value
+from fdexport._model.terms import Constant, Constraint, Term, Variable, is_foreign, shown_value
 
 if TYPE_CHECKING:
     from fdexport._model.model import Model
@@ -230,7 +230,7 @@ class _Speller:
         kind = "fd.predicate" if type(term) is Predicate else type(term).__name__
         if not self.runnable:
             return f"{kind}({scope}, ...)"
-        if not type(term).__module__.startswith("fdexport.") and (own := self.foreign(term, scope)):
+        if is_foreign(term) and (own := self.foreign(term, scope)):
             return own
         domains = [operand.domain for operand in term.scope]
         if not isinstance(term, Constraint) or math.prod(d.size for d in domains) > _MOST_LISTED:

@@ -197,13 +197,14 @@ class Term:
 
 @final
 class Constant(Term):
-    """A fixed integer."""
+    """A fixed integer. With `named`, it stands for a name, and compares with symbolic terms."""
 
     partial = False
     variables = ()
 
-    def __init__(self, value: int) -> None:
+    def __init__(self, value: int, named: bool = False) -> None:
         self.value = self.key = value
+        self.named = named
 
     @lazy
     def domain(self) -> Domain:
@@ -277,6 +278,11 @@ def warm(term: Term) -> Term:
     """
     _ = term.domain, term.partial, term.variables, term.key
     return term
+
+
+def is_foreign(term: Term) -> bool:
+    """Whether its class is a plugin's or a user's own."""
+    return not type(term).__module__.startswith("fdexport.")
 
 
 def own_fields(term: Term) -> dict[str, Any]:

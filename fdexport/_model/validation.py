@@ -7,7 +7,7 @@ from itertools import chain
 from fdexport._errors import InputError, LimitError
 from fdexport._limits import Limits
 from fdexport._model.arithmetic import Power, Product, Sum
-from fdexport._model.terms import Constant, Term, Variable, warm
+from fdexport._model.terms import Constant, Term, Variable, is_foreign, warm
 
 _SHALLOW = 4
 _DEEP = 100
@@ -38,6 +38,8 @@ def validate(root: Term, variables: Mapping[str, Variable], limits: Limits) -> N
                 below.update(dict.fromkeys(term.scope))
                 if type(term) in (Sum, Product, Power):
                     growing.append(term)
+                elif is_foreign(term):
+                    _check_parameters(term)
             else:
                 raise InputError(
                     f"a constraint's scope holds {term!r:.60}, which is not a term",
@@ -53,6 +55,18 @@ def validate(root: Term, variables: Mapping[str, Variable], limits: Limits) -> N
     if depth > _DEEP:
         for term in chain.from_iterable(reversed(levels)):
             warm(term)
+
+
+def _check_parameters(term: Term) -> None:
+    parameters = term.parameters
+    try:
+        hash(parameters)
+    except TypeError:
+        raise InputError(
+            f"{type(term).__module__}.{type(term).__qualname__}.parameters is "
+            f"{parameters!r:.60}, which is not hashable",
+            "Use tuples and frozensets in it.",
+        ) from None
 
 
 def _check_unfolded(root: Term, limits: Limits) -> None:

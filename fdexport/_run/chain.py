@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar, cast
 
 from fdexport._errors import Error, InputError, suggest
-from fdexport._forms.binary import BinaryModel
+from fdexport._forms.binary import BinaryModel, stray_variable
 from fdexport._host.context import Context
 from fdexport._host.files import FilePath, Source, format_suffix, read_source
-from fdexport._host.items import Form, FormType, InputFormat, OutputFormat, Transform
+from fdexport._host.items import Form, FormType, InputFormat, Item, OutputFormat, Transform
 from fdexport._limits import READING
 from fdexport._model.model import Model
 
@@ -99,6 +99,7 @@ def run_transform(transform: Transform, form: Form, context: Context) -> Form:
         raise context.registry.fault(transform, "dropped or added an objective")
     if [v.name for v in declared(result)] != [v.name for v in declared(given)]:
         raise context.registry.fault(transform, "changed the declared variables")
+    _check_variables(result, transform, context)
     return result
 
 
@@ -120,7 +121,14 @@ def prepared(form: Form, output: OutputFormat, context: Context) -> Form:
     if not isinstance(result, output.takes):
         cause = f"prepared {type(result).__name__}, not a {output.takes.__name__}"
         raise context.registry.fault(output, cause)
+    _check_variables(result, output, context)
     return result
+
+
+def _check_variables(form: Form, maker: Item, context: Context) -> None:
+    if isinstance(form, BinaryModel) and (stray := stray_variable(form)) is not None:
+        cause = f"gave a row with the variable {stray}, which is not from 1 to {form.size}"
+        raise context.registry.fault(maker, cause)
 
 
 def declared(form: Form) -> list[Any]:

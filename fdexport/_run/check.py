@@ -131,7 +131,7 @@ class Checker:
                 (stage.name, "FAILED" if fault else "ok" if fault == "" else "undecided")
             )
             if fault:
-                return report(fault)
+                return report(fault + "".join(f"\nIt used {by}." for by in stage.answers))
         if solver is not None and tried is None:
             verdict, fault = "ok", ""
             error: Exception | None = None

@@ -11,9 +11,11 @@ import numpy as np
 
 from fdexport._errors import Error, InputError, LimitError, TimeLimitError
 from fdexport._forms.binary import BinaryModel, BlockKind, Linear
+from fdexport._host.blame import ANSWERS
 from fdexport._host.context import Context
 from fdexport._host.files import Source
-from fdexport._host.items import Form, InputFormat, OutputFormat, Solver, Target, Transform
+from fdexport._host.items import Form, InputFormat, OutputFormat, Solver, Status, Target, Transform
+from fdexport._host.loading import Origin
 from fdexport._model.model import Model
 from fdexport._model.terms import Constant, Term, Variable
 from fdexport._run.chain import prepared, read_model, run_transform, transforms, viewed
@@ -55,6 +57,8 @@ class Stage:
     """How many 0/1 variables must be functions of the declared ones, if not all."""
     key: Hashable = None
     """Equal for stages whose forms are alike."""
+    answers: Sequence[str] = ()
+    """The hooks of added plugins that answered for a constraint in this stage."""
 
 
 class Stages:
@@ -116,6 +120,8 @@ class Stages:
     ) -> Stage:
         key = before.key, name, settings
         if key not in self._done:
+            answered: dict[tuple[Origin, str], None] = {}
+            outer = ANSWERS.set(answered)
             try:
                 stage = run(before, *given)
                 if stage.key is None:
@@ -129,7 +135,10 @@ class Stages:
                 # A transform can only be short of room; a format may lack a way to say something.
                 honest = LimitError if run is _transformed else InputError
                 stage = replace(before, error=error, refused=isinstance(error, honest))
-            self._done[key] = replace(stage, name=name)
+            finally:
+                ANSWERS.reset(outer)
+            answers = [f"{by}, hook {hook}" for by, hook in answered if not by.bundled]
+            self._done[key] = replace(stage, name=name, answers=answers)
         return self._done[key]
 
     def _written(self, before: Stage, output: OutputFormat, context: Context) -> Stage:
@@ -201,9 +210,10 @@ def _try_answer(form: BinaryModel, output: OutputFormat, context: Context) -> No
     with context.registry.blaming(output):
         text = output.render_answer(form, assignment)
         try:
-            values = output.read_answer(Source("the answer", text.encode()), form, context).values
+            answer = output.read_answer(Source("the answer", text.encode()), form, context)
         except Error as error:
             raise context.registry.fault(output, f"misread the answer: {error}") from error
+        values = None if answer.status == Status.UNSAT else answer.values
     if values is None or not np.array_equal(np.asarray(values)[1:], assignment[1:]):
         raise context.registry.fault(output, f"misread the answer {text!r:.200}")
 

@@ -253,8 +253,9 @@ def _asked_once(
 
     def decoded(draft: Path | None) -> Iterator[list[int]]:
         for found in solver.solve(Problem(form, goal, draft), context):
-            if not hasattr(found, "__len__") or len(found) != size:
-                raise context.registry.fault(solver, f"yielded {found!r:.40}, not {size} values")
+            if not hasattr(found, "__len__") or len(found) != size or isinstance(found, dict):
+                cause = f"yielded {found!r:.40}, not a list of {size} values"
+                raise context.registry.fault(solver, cause)
             if isinstance(form, BinaryModel):
                 yield form.decode(np.asarray(found, dtype=bool))
             else:

@@ -51,7 +51,8 @@ def guarded(run: Callable[[], int]) -> int:
     except Exception as error:
         if os.environ.get("FDEXPORT_TRACEBACK"):
             raise
-        error.__traceback__ = None  # Its frames may hold all the memory there is.
+        if isinstance(error, MemoryError):
+            error.__traceback__ = None  # Its frames may hold all the memory there is.
         tell(f"error: {_described(error)}")
         return error.exit_code if isinstance(error, Error) else _BAD_INPUT
     finally:
@@ -109,6 +110,10 @@ def _described(error: Exception) -> str:
         case OSError():
             cause = f"{error.filename or 'input or output failed'}: {error.strerror or error}"
             return f"{cause}. Check that the destination is writable and has room."
+    from fdexport._host.blame import term_fault
+
+    if (fault := term_fault(error)) is not None:
+        return str(fault)
     return (
         f"a fault in fdexport itself, {type(error).__name__}: {error}. "
         "Set FDEXPORT_TRACEBACK=1 to see where."

@@ -225,7 +225,7 @@ class _Lowering:
                 encoding.encode(builder, literals, bound)
             else:
                 encoding.encode(builder, literals, weights, bound)
-        template = builder.build()
+            template = builder.build()
         for block in template.blocks:
             known = np.abs(block.literals)
             if block.kind is not BlockKind.CLAUSE or ((known < 1) | (known > template.size)).any():

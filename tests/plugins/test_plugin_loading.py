@@ -3,12 +3,15 @@
 import os
 import subprocess
 import sys
+from itertools import combinations
 from types import SimpleNamespace
 
 import pytest
 
 import fdexport as fd
-from fdexport.plugin import BinaryModel, Context, OutputFormat, Solver, Transform, hookimpl
+from fdexport.cli import main
+from fdexport.nodes import Mdd
+from fdexport.plugin import BinaryModel, Builder, Context, OutputFormat, Solver, Transform, hookimpl
 
 SOURCE = """
 from fdexport.plugin import Transform, hookimpl
@@ -171,6 +174,10 @@ def test_a_file_that_fails_to_import_is_named(source, cause, tmp_path):
         ),
         (transform(id, options={"size": 3}), "'mine' needs a list of Option"),
         (transform(id, gives="binary"), "'mine' can take and give only"),
+        (
+            plugin(fdexport_solvers=lambda: [Solver("a", "", id, goals=["optimise"])]),
+            "'a' needs a list of goals from satisfy, optimize, enumerate",
+        ),
     ],
 )
 def test_a_fault_in_registration_names_plugin_and_hook(broken, message):
@@ -178,6 +185,18 @@ def test_a_fault_in_registration_names_plugin_and_hook(broken, message):
         fd.PluginError, match=rf"'SimpleNamespace' \(passed from Python\).*{message}"
     ):
         transforms([broken])
+
+
+PAIRS_DIAGRAM = Context().diagram(pairs().constraints[0], 1000).diagram
+
+
+def with_clause(literal):
+    def run(model, context):
+        builder = Builder()
+        builder.clause([literal])
+        return builder.build(model)
+
+    return transform(run, gives=BinaryModel)
 
 
 def failing_wrapper():
@@ -213,6 +232,24 @@ def failing_wrapper():
             "regular",
             "fdexport_diagram: it raised KeyError",
         ),
+        (
+            plugin(fdexport_decompose=lambda constraint: constraint.with_scope(constraint.scope)),
+            "decompose",
+            "fdexport_decompose: it returned the constraint that it was given",
+        ),
+        (
+            plugin(fdexport_encode=lambda constraint: constraint.scope[0] == 1 and "never"),
+            "bvsco",
+            "fdexport_encode: it raised PythonLogicError at .*test_plugin_loading",
+        ),
+        (
+            plugin(fdexport_diagram=lambda constraint: Mdd([], PAIRS_DIAGRAM)),
+            "regular",
+            "fdexport_diagram: it raised ValueError .* 0 operands do not fit 4 layers",
+        ),
+        (with_clause(99), "mine", "'mine' gave a row with the variable 99, which is not from 1"),
+        (with_clause(0), "mine", "'mine' gave a row with the variable 0"),
+        (with_clause(None), "mine", "'mine' raised TypeError .* not a NoneType"),
         (transform(lambda m, c: None), "mine", "fdexport_transforms: .*'mine' returned NoneType"),
         (transform(lambda m, c: m, gives=BinaryModel), "mine", "returned Model, not a BinaryModel"),
         (transform(lambda m: m), "mine", "'mine' raised TypeError"),
@@ -226,6 +263,64 @@ def test_a_fault_at_work_names_plugin_and_hook_and_writes_nothing(broken, via, m
     ):
         fd.export(pairs(), "out.opb", via=via, plugins=[broken])
     assert os.listdir() == []
+
+
+def test_a_hook_may_give_an_argument_a_default():
+    lenient = plugin(fdexport_diagram=lambda constraint, budget=5: None)
+    assert fd.count(pairs(), via="regular", solver="reference", plugins=[lenient]) == 24
+
+
+def test_a_hook_can_compare_operands_of_which_one_is_a_name():
+    def encode(constraint, encoder):
+        for a, b in combinations(constraint.scope, 2):
+            encoder.builder.clause([-encoder.literal(a == b)])
+        return "pairs"
+
+    model = fd.Model()
+    model.add(fd.all_different([*model.int_array("s", 2, ["red", "green", "blue"]), "red"]))
+    found = fd.solutions(model, solver="pysat", plugins=[plugin(fdexport_encode=encode)])
+    assert sorted(tuple(s.values()) for s in found) == [("blue", "green"), ("green", "blue")]
+
+
+def test_a_solver_that_yields_a_dictionary_is_named():
+    def solve(problem, context):
+        yield dict.fromkeys(problem.form.variables, 0)
+
+    mine = plugin(fdexport_solvers=lambda: [Solver("mine", "", solve, takes=fd.Model)])
+    with pytest.raises(fd.PluginError, match=r"'mine' yielded .* not a list of 4 values"):
+        fd.solve(pairs(), solver="mine", plugins=[mine])
+
+
+OWN_CLASS = """
+import fdexport as fd
+
+class Far(fd.Constraint):
+    def holds(self, values):
+        return values[7]
+"""
+USES_IT = "model = fd.Model()\nmodel.add(Far(model.int_array('x', 2, range(3))))\n"
+
+
+@pytest.mark.parametrize("command", ["check", "export -o out.cnf", "solve --solver reference"])
+@pytest.mark.parametrize("owner", ["plugin", "model"])
+def test_an_exception_in_holds_is_laid_at_its_class(command, owner, tmp_path, capsys):
+    (tmp_path / "far.py").write_text(OWN_CLASS + SOURCE.format(name="same"))
+    start = OWN_CLASS if owner == "model" else "import fdexport as fd\nfrom far import Far\n"
+    (tmp_path / "model.py").write_text(start + USES_IT)
+    assert main([*command.split(), "model.py", "-p", "far.py"]) == 2
+    message = capsys.readouterr().err
+    assert "Far.holds raised IndexError at" in message
+    assert ("plugin 'far' (the file" in message) == (owner == "plugin")
+    assert "(fdexport)" not in message
+
+
+def test_parameters_that_cannot_be_hashed_are_refused_on_entry():
+    class Listed(fd.Constraint):
+        parameters = property(lambda self: [1])
+
+    model = fd.Model()
+    with pytest.raises(fd.InputError, match=r"Listed.parameters is \[1\], which is not hashable"):
+        model.add(Listed([model.bool_var("x")]))
 
 
 def test_a_full_disk_is_not_blamed_on_the_plugin():
