@@ -10,7 +10,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="test an fdexport plugin: an installed name, a module or a file",
+        help="test an fdexport plugin: an installed name, module or file; no:NAME turns one off",
     )
     group.addoption(
         "--fdexport-examples",

@@ -37,6 +37,14 @@ class Mismatch(AssertionError):  # noqa: N818
         self.__cause__ = report.error
 
 
+class UntestedError(AssertionError):
+    """So many routes were refused or undecided that the rest show little."""
+
+    def __init__(self, tally: Counter[str], refusal: str) -> None:
+        super().__init__(f"too few routes ran to their end: {dict(tally)}{refusal}")
+        self.tally = tally
+
+
 def assert_equivalent(model: fd.Model, *routes: Route, plugins: Plugins = ()) -> Counter[str]:
     """Raise `Mismatch` unless every stage of every route keeps the meaning of `model`.
 
@@ -44,17 +52,26 @@ def assert_equivalent(model: fd.Model, *routes: Route, plugins: Plugins = ()) ->
     Returns how many routes were "ok", "refused" or "undecided".
     """
     __tracebackhide__ = True
-    tally: Counter[str] = Counter()
+    return Counter(map(_verdict, _reports(model, routes, plugins)))
+
+
+def _verdict(report: Report) -> str:
+    return max((verdict for _, verdict in report.stages), default="ok")
+
+
+def _reports(model: fd.Model, routes: Iterable[Route], plugins: Plugins) -> list[Report]:
+    __tracebackhide__ = True
+    reports = []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", fd.ExportWarning)
         context = Context(plugins=plugins)
         checker = Checker(model, context)
-        for route in routes or [Route(to="opb")]:
+        for route in list(routes) or [Route(to="opb")]:
             report = checker.check(route)
             if report.fault:
                 raise Mismatch(model, report, context.registry.given)
-            tally[max((verdict for _, verdict in report.stages), default="ok")] += 1
-    return tally
+            reports.append(report)
+    return reports
 
 
 def assert_equivalent_for_all(
@@ -73,17 +90,21 @@ def assert_equivalent_for_all(
     __tracebackhide__ = True
     registry = Context(plugins=plugins).registry
     tally: Counter[str] = Counter()
+    refusal = ""
     for model in generated(strategy, examples, seed):
         try:
             chosen = routes(model) if callable(routes) else routes
-            tally += assert_equivalent(model, *chosen, plugins=registry)
+            reports = _reports(model, chosen, registry)
         except Mismatch as mismatch:
             first = mismatch
             break
-        tally["models"] += 1
+        tally.update(["models", *map(_verdict, reports)])
+        for report in reports:
+            if report.error is not None and not refusal:
+                refusal = f". The first refusal, by {report.stages[-1][0]}: {report.error}"
     else:
         if tally["ok"] <= tally["refused"] + tally["undecided"]:
-            raise AssertionError(f"too few routes ran to their end: {dict(tally)}")
+            raise UntestedError(tally, refusal)
         return tally
     raise _smallest(first, strategy, (seed, tally["models"] // _BATCH), registry)
 

@@ -13,8 +13,10 @@ from fdexport._host import items
 from fdexport._host.context import Context
 from fdexport._host.registry import Registry
 from fdexport._run.check_stages import Route
-from fdexport.testing._assertions import assert_equivalent_for_all
-from fdexport.testing._strategies import models, row_models
+from fdexport.testing import _rows
+from fdexport.testing._assertions import UntestedError, assert_equivalent_for_all
+from fdexport.testing._contract import Contract
+from fdexport.testing._strategies import has_generator, models, models_of
 
 _ENCODINGS = items.CardinalityEncoding, items.PseudoBooleanEncoding
 _PER_CONSTRAINT = {"fdexport_diagram", "fdexport_decompose", "fdexport_encode"}
@@ -37,18 +39,29 @@ class Case:
     examples: int
     width: int = 6
     """How many routes a model takes at least."""
+    may_refuse: bool = False
+    """Whether it is fair to refuse all these models."""
+
+    @property
+    def solver(self) -> str | None:
+        return self.routes[0].solver
 
     def run(self, registry: Registry, seed: int = 0) -> Counter[str]:
         __tracebackhide__ = True
         examples, deck = max(self.examples, 1), cycle(self.routes)
         hand = min(max(self.width, -(-len(self.routes) // examples)), len(self.routes))
-        return assert_equivalent_for_all(
-            self.strategy,
-            lambda model: islice(deck, hand),
-            examples=examples,
-            seed=f"{self.name} {seed}",
-            plugins=registry,
-        )
+        try:
+            return assert_equivalent_for_all(
+                self.strategy,
+                lambda model: islice(deck, hand),
+                examples=examples,
+                seed=f"{self.name} {seed}",
+                plugins=registry,
+            )
+        except UntestedError as error:
+            if self.may_refuse:
+                return error.tally
+            raise
 
 
 class Catalogue:
@@ -58,6 +71,7 @@ class Catalogue:
         self.registry = registry
         self.transforms = registry.all(items.Transform)
         self.outputs = registry.all(items.OutputFormat)
+        self.kinds = list(filter(has_generator, registry.all(items.ConstraintKind)))
 
     def models(
         self, length: int = 1, kinds: Iterable[str] | None = None
@@ -65,6 +79,10 @@ class Catalogue:
         """Models of a size that suits chains of this length."""
         # Deferred, so that a constraint with no generator fails its own tests and no others.
         return st.deferred(lambda: models(kinds, plugins=self.registry, **_SIZES.get(length, {})))
+
+    def models_of(self, kind: items.ConstraintKind) -> st.SearchStrategy[fd.Model]:
+        """Models of one kind of constraint."""
+        return st.deferred(lambda: models_of(kind, self.registry))
 
     def chains(self, length: int) -> list[tuple[str, ...]]:
         """Every chain of this many transforms. Length 1 includes the default chain."""
@@ -101,7 +119,7 @@ class Catalogue:
         """Each output with its default settings."""
         return [Route(to=output.name) for output in self.outputs]
 
-    def cases(self, plugin: str, examples: int) -> Iterator[Case]:
+    def cases(self, plugin: str, examples: int) -> Iterator[Case | Contract]:
         """The tests for everything that the named plugin adds."""
         own = [i for i in self.registry.all(items.Item) if self.registry.origin(i).plugin == plugin]
         for item in own:
@@ -109,13 +127,13 @@ class Catalogue:
         hooks = set(self.registry.hooks(plugin))
         short = through(self.chains(1), self.ends())
         if hooks & _PER_CONSTRAINT:
-            for kind in self.registry.all(items.ConstraintKind):
-                if kind not in own and (kind.example or self.registry.origin(kind).plugin == "dsl"):
-                    yield self._on_kind(f"hooks on {kind.name}", kind, max(examples // 5, 2))
+            for kind in self.kinds:
+                if kind not in own:
+                    yield self._on_kind(f"hooks on {kind.name}", kind, max(examples // 4, 2))
         elif hooks & _OBSERVERS:
             yield Case("observers", self.models(), short, examples // 5)
 
-    def item_cases(self, item: items.Item, examples: int) -> Iterator[Case]:
+    def item_cases(self, item: items.Item, examples: int) -> Iterator[Case | Contract]:
         """The tests for one item: chains of one, two and three transforms, and its options."""
         title = f"{item.kind} {item.name}"
         ends, kinds, least = self.ends(), None, 1
@@ -124,10 +142,17 @@ class Catalogue:
         match item:
             case items.InputFormat():
                 ends = [replace(end, source=item.name) for end in ends]
+                yield from self._on_each_kind(title, Route(source=item.name), examples)
             case items.Transform():
                 needed = {item.name}
+                if item.takes is fd.Model:
+                    yield from self._on_each_kind(title, Route([item.name]), examples)
             case items.OutputFormat():
                 ends = [Route(to=item.name)]
+                weighty = [*ends, with_options(ends[0], _rows.AS_WRITTEN)]
+                yield Case(f"{title}, on large numbers", _rows.weighty_models(), weighty, examples)
+                if item.takes is fd.Model:
+                    yield from self._on_each_kind(title, ends[0], examples)
             case items.Solver():
                 ends = [Route(solver=item.name)]
                 if item.takes is fd.Model:
@@ -137,12 +162,13 @@ class Catalogue:
                     least = 2
             case items.ConstraintKind():
                 kinds = [item.name]
+                yield Contract(f"{title}, its class", item, self.models_of(item), 2 * examples)
                 yield self._on_kind(title, item, examples)
             case _:
                 ends = self.encoded([item])
                 exact = [with_options(end, {"cnf.exact_count": True}) for end in ends]
                 ends += exact * getattr(item, "exact", False)
-                yield Case(f"{title}, on single rows", row_models(), ends, 2 * examples)
+                yield from _on_rows(title, item, ends, examples)
                 wide = models(["extension"], max_variables=1, max_values=24, large=False)
                 yield Case(f"{title}, on groups", wide, through([["bvsc"]], ends), examples // 2)
 
@@ -168,6 +194,12 @@ class Catalogue:
             name = ", ".join([title, *(f"{key}={value}" for key, value in setting.items())])
             yield Case(name, self.models(least, kinds), routes, examples // 2, 2)
 
+    def _on_each_kind(self, title: str, route: Route, examples: int) -> Iterator[Case]:
+        """Among models of all kinds, each kind is too rare to show a slip that only it meets."""
+        for kind in self.kinds:
+            name = f"{title}, on {kind.name}"
+            yield Case(name, self.models_of(kind), [route], examples // 2, may_refuse=True)
+
     def _on_kind(self, name: str, kind: items.ConstraintKind, examples: int) -> Case:
         """Every transform on every model, at times with budgets that force decomposition."""
         chains = [chain for chain in self.chains(1) if chain]
@@ -179,11 +211,24 @@ class Catalogue:
         ]
         return Case(
             name,
-            self.models(1, [kind.name]),
+            self.models_of(kind),
             routes[: examples * len(chains)],
             examples,
             len(chains),
         )
+
+
+def _on_rows(title: str, encoding: Any, ends: list[Route], examples: int) -> Iterator[Case]:
+    """Rows that reach the encoding itself, at the lengths and weights where slips hide."""
+    ends = [with_options(end, _rows.AS_WRITTEN) for end in ends]
+    yield Case(f"{title}, on single rows", _rows.row_models(), ends, examples)
+    if isinstance(encoding, items.CardinalityEncoding):
+        rows = _rows.tight_rows(_rows.EVEN, encoding.at_most_one_only)
+        yield Case(f"{title}, on long rows", rows, ends, 2 * examples, 2)
+    else:
+        rows, heavy = _rows.tight_rows(_rows.LIGHT + _rows.MEDIUM), _rows.tight_rows(_rows.HEAVY)
+        yield Case(f"{title}, on long rows", rows, ends, 2 * examples, 2)
+        yield Case(f"{title}, on heavy rows", heavy, ends, examples // 4, 1, may_refuse=True)
 
 
 def through(chains: Iterable[Sequence[str]], ends: Sequence[Route]) -> list[Route]:

@@ -7,9 +7,11 @@ from typing import Any
 import pytest
 
 import fdexport as fd
+from fdexport._host.blame import term_fault
 from fdexport._host.items import Solver
 from fdexport._host.registry import Registry
 from fdexport.testing._cases import Case, Catalogue
+from fdexport.testing._contract import Contract
 
 
 class Collection:
@@ -23,7 +25,8 @@ class Collection:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", fd.ExportWarning)
                 self._registry = Registry(given)
-            names = dict.fromkeys(self._registry.name_of(name) for name in given)
+            tested = [name for name in given if not name.startswith("no:")]
+            names = dict.fromkeys(map(self._registry.name_of, tested))
             catalogue, examples = (
                 Catalogue(self._registry),
                 max(config.getoption("fdexport_examples"), 1),
@@ -54,19 +57,26 @@ class Collection:
 
 
 class _Test(pytest.Item):
-    def __init__(self, *, case: Case, registry: Registry, **node: Any) -> None:
+    def __init__(self, *, case: Case | Contract, registry: Registry, **node: Any) -> None:
         super().__init__(**node)
         self._case, self._registry = case, registry
 
     def runtest(self) -> None:
-        solver = self._case.routes[0].solver
-        if solver is not None and (remedy := self._registry.get(Solver, solver).missing()):
-            pytest.skip(f"{solver} is not installed. {remedy}")
-        self._case.run(self._registry, self.config.getoption("fdexport_seed"))
+        if self._case.solver is not None:
+            solver = self._registry.get(Solver, self._case.solver)
+            with self._registry.blaming(solver):
+                remedy = solver.missing()
+            if remedy:
+                pytest.skip(f"{solver.name} is not installed. {remedy}")
+        tally = self._case.run(self._registry, self.config.getoption("fdexport_seed"))
+        if tally["models"] and not tally["ok"]:
+            pytest.skip("it refused all these models")
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         if isinstance(excinfo.value, AssertionError | fd.Error):
             return str(excinfo.value)
+        if (fault := term_fault(excinfo.value)) is not None:
+            return str(fault)
         return super().repr_failure(excinfo, style)
 
     def reportinfo(self) -> tuple[str, int, str]:

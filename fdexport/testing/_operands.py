@@ -30,10 +30,15 @@ def _integers(low: int, high: int) -> st.SearchStrategy[int]:
 
 
 class Operands:
-    """Random parts over the variables of one model. The first choice is always the simplest."""
+    """Random parts over the variables of one model. The first choice is always the simplest.
 
-    def __init__(self, draw: Callable[..., Any], model: fd.Model, large: bool) -> None:
-        self.draw, self.model, self._large = draw, model, large
+    With `plain`, operands are variables that seldom repeat, and lists are not short.
+    """
+
+    def __init__(
+        self, draw: Callable[..., Any], model: fd.Model, large: bool, plain: bool = False
+    ) -> None:
+        self.draw, self.model, self._large, self.plain = draw, model, large, plain
         self._unused: list[fd.Variable] = []
         self._planted: dict[fd.Variable, list[int]] = {}
 
@@ -57,6 +62,8 @@ class Operands:
 
     def length(self, most: int = 4) -> int:
         """The length of a list, which is now and then too short to say anything."""
+        if self.plain:
+            return self.integer(min(3, most), most)
         return self.integer(0, 1) if self.one_in(12) else self.integer(2, most)
 
     def coefficient(self) -> int:
@@ -67,7 +74,7 @@ class Operands:
     def variable(self) -> fd.Variable:
         """An integer variable: mostly one that has not had its turn."""
         numeric = [variable for variable in self.model.variables if variable.symbols is None]
-        if self.one_in(10):
+        if not self.plain and self.one_in(10):
             return self.pick(numeric)
         self._unused = self._unused or numeric
         return self._unused.pop(self.integer(0, len(self._unused) - 1))
@@ -82,7 +89,7 @@ class Operands:
 
     def operand(self) -> Any:
         """A variable, a constant, or an expression that is narrow if its variables are."""
-        sort = self.integer(0, 9)
+        sort = 0 if self.plain else self.integer(0, 9)
         if sort == 8:
             return self.integer(-1, 3)
         if sort == 9:

@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from hypothesis import strategies as st
+from hypothesis.errors import HypothesisException
 
 import fdexport as fd
 from fdexport._host.context import Context
 from fdexport._host.items import ConstraintKind
+from fdexport._host.loading import raised
 from fdexport._host.registry import Registry
 from fdexport._run.check_landmarks import NARROW
 from fdexport.testing import _examples
-from fdexport.testing._operands import SIGNS, Operands
+from fdexport.testing._operands import Operands
 
 Generator = Callable[[Operands], fd.Constraint]
 
@@ -42,7 +44,7 @@ def models(
         raise fd.InputError("a model's size cannot be below 1", "Give sizes of 1 or more.")
     registry = Context(plugins=plugins).registry
     if kinds is None:
-        kinds = [k.name for k in registry.all(ConstraintKind) if k.example or _built_in(k)]
+        kinds = [k.name for k in registry.all(ConstraintKind) if has_generator(k)]
     names = [kinds] if isinstance(kinds, str) else kinds
     generators = [_generator(registry.get(ConstraintKind, name), registry) for name in names]
 
@@ -60,19 +62,28 @@ def models(
     return model()
 
 
-@st.composite
-def row_models(draw: Callable[..., Any]) -> fd.Model:
-    """Models of one or two rows over 0/1 variables, long enough to need a real encoding."""
-    model = fd.Model()
-    o = Operands(draw, model, large=draw(st.integers(0, 5)) == 5)
-    bits = [model.bool_var(f"x{number}") for number in range(o.integer(3, 8))]
-    for _ in range(o.pick((1, 1, 2))):
-        even = not o.one_in(2)
-        weights = [o.pick((1, 1, 1, -1)) if even else o.coefficient() for _ in bits]
-        total = fd.scalar(bits, weights)
-        relation = SIGNS[o.pick(("<=", ">=", "=="))]
-        model.add(relation(total, o.reached(total)), place=f"number {len(model.constraints) + 1}")
-    return model
+def models_of(kind: ConstraintKind, registry: Registry) -> st.SearchStrategy[fd.Model]:
+    """Models of one kind: as `models` draws them, and as users mostly write them.
+
+    There the constraint stands by itself, over several distinct variables with room to differ.
+    """
+    generate = _generator(kind, registry)
+
+    @st.composite
+    def model(draw: Callable[..., Any]) -> fd.Model:
+        result = fd.Model()
+        o = Operands(draw, result, large=False, plain=True)
+        count, values = o.pick(((4, 4), (4, 3), (3, 4), (5, 3), (3, 5)))
+        result.int_array("x", count, range(values))
+        _constrain(o, result, [generate], o.pick((1, 1, 2)))
+        return result
+
+    return model() | models([kind.name], plugins=registry)
+
+
+def has_generator(kind: ConstraintKind) -> bool:
+    """Whether `models` can draw constraints of this kind."""
+    return bool(kind.example or _built_in(kind))
 
 
 def _built_in(kind: ConstraintKind) -> Generator | None:
@@ -80,11 +91,24 @@ def _built_in(kind: ConstraintKind) -> Generator | None:
 
 
 def _generator(kind: ConstraintKind, registry: Registry) -> Generator:
-    if (example := kind.example) is not None:
-        return lambda o: example(o.draw, o.operand)
+    if kind.example is not None:
+        return lambda o: _example(kind, o, registry)
     if (built_in := _built_in(kind)) is None:
         raise registry.fault(kind, "has no `example`, so the test kit cannot generate it")
     return built_in
+
+
+def _example(kind: ConstraintKind, o: Operands, registry: Registry) -> fd.Constraint:
+    example: Any = kind.example
+    try:
+        constraint = example(o.draw, o.operand)
+    except HypothesisException:
+        raise  # Such as that of `assume`, which Hypothesis must see.
+    except Exception as error:
+        raise registry.fault(kind, f"has an `example` that {raised(error)}") from error
+    if not isinstance(constraint, fd.Constraint):
+        raise registry.fault(kind, f"has an `example` that returned {constraint!r:.60}")
+    return constraint
 
 
 def _declare(o: Operands, model: fd.Model, most: int, max_values: int, large: bool) -> None:
@@ -131,7 +155,7 @@ def _constrain(o: Operands, model: fd.Model, generators: list[Generator], count:
     """Add constraints that mostly cut some of the remaining solutions, but not all."""
     left = list(_points({variable: o.candidates(variable) for variable in model.variables}))
     for _ in range(count):
-        generate, dress = o.pick(generators), o.integer(0, 11)
+        generate, dress = o.pick(generators), 0 if o.plain else o.integer(0, 11)
         careless = o.one_in(12)
         for _ in range(_ATTEMPTS):
             constraint = _dressed(o, generate(o), dress)

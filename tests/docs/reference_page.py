@@ -6,8 +6,10 @@ import itertools
 import re
 from pathlib import Path
 
-from fdexport import hookspecs, plugin, testing
+import fdexport as fd
+from fdexport import hookspecs, nodes, plugin, testing
 from fdexport._host.options import declared_options
+from fdexport._lazy import lazy
 from fdexport.plugin import Context
 
 PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
@@ -70,12 +72,18 @@ def field_notes(kind):
             yield f"`{field.target.id}`", f"`{ast.unparse(field.annotation)}`", default, prose(note)
 
 
+def summary(member):
+    return prose(inspect.getdoc(member)).partition("\n\n")[0]
+
+
 def summaries(members):
-    rows = [
-        (f"`{call(name, member)}`", prose(inspect.getdoc(member)).partition("\n\n")[0])
-        for name, member in members
-        if inspect.isfunction(member) and not member.__name__.startswith(("_", "<lambda>"))
-    ]
+    rows = []
+    for name, member in members:
+        if inspect.isroutine(member) and callable(member):
+            if not member.__name__.startswith(("_", "<lambda>")):
+                rows.append((f"`{call(name, member)}`", summary(member)))
+        elif isinstance(member, property | lazy) and member.__doc__ and not name.startswith("_"):
+            rows.append((f"`{name}`", summary(member)))
     return [table(["Call", "Meaning"], rows)] if rows else []
 
 
@@ -88,7 +96,35 @@ def described(module, names):
             yield f"### `{name}`\n\n{prose(inspect.getdoc(kind))}\n"
             if fields := list(field_notes(kind)):
                 yield table(["Field", "Type", "Default", "Meaning"], fields)
-            yield from summaries((n, getattr(kind, n)) for n in sorted(vars(kind)))
+            yield from summaries(own_members(kind))
+
+
+def own_members(kind):
+    """Its members and those of its private bases, which have no entry of their own."""
+    public = {*plugin.__all__, *fd.__all__}
+    bases = [b for b in kind.__mro__ if b is kind or b.__name__ not in public]
+    names = {name for b in bases if b.__module__.startswith("fdexport") for name in vars(b)}
+    return [(name, getattr(kind, name)) for name in sorted(names)]
+
+
+def terms():
+    yield "## Models and terms\n\nFrom `fdexport`. [Modelling](modelling.md) has the DSL.\n"
+    yield from described(fd, ["Model", "Term", "Constraint", "Domain"])
+    yield f"## Nodes\n\nFrom `fdexport.nodes`. {prose(inspect.getdoc(nodes))}\n"
+    kinds = [kind for kind in map(vars(nodes).get, nodes.__all__) if inspect.isclass(kind)]
+    rows = [
+        (f"`{call(kind.__name__, kind)}`", stored(kind), prose(inspect.getdoc(kind)))
+        for kind in kinds
+    ]
+    yield table(["Constructor", "Fields besides `scope`", "Meaning"], rows)
+    yield from described(nodes, ["Mdd"])
+
+
+def stored(kind):
+    source = "".join(inspect.getsource(b) for b in kind.__mro__ if b not in fd.Constraint.__mro__)
+    names = dict.fromkeys(re.findall(r"\bself\.([a-z]\w*)", source))
+    own = [n for n in names if not hasattr(fd.Constraint, n) and not callable(getattr(kind, n, 0))]
+    return ", ".join(f"`{name}`" for name in own)
 
 
 def api():
@@ -104,7 +140,7 @@ def api():
 
 
 def page():
-    text = "\n".join([INTRODUCTION, *options(), *hooks(), *api()])
+    text = "\n".join([INTRODUCTION, *options(), *hooks(), *terms(), *api()])
     return re.sub(r"<function \S+ at \w+>", "...", text)
 
 

@@ -5,6 +5,9 @@ import sys
 
 import pytest
 
+from fdexport.plugin import ConstraintKind, Context
+
+KINDS = len(Context().registry.all(ConstraintKind))
 PLUGIN = """
 from fdexport.plugin import Transform, hookimpl
 
@@ -26,7 +29,7 @@ def run(pytester, plugin, *flags):
 def test_a_sound_plugin_file_passes(pytester):
     pytester.makepyfile(sound=PLUGIN.format("::-1"))
     result = run(pytester, "sound.py", "--fdexport-examples=5", "-v", "-k", "not 3")
-    result.assert_outcomes(passed=2, deselected=1)
+    result.assert_outcomes(passed=2 + KINDS, deselected=1)
     result.stdout.fnmatch_lines(["*transform mine, in chains of 2*PASSED*"])
 
 
@@ -35,7 +38,7 @@ def test_a_broken_module_fails_with_chain_stage_solution_and_model(pytester):
     result = run(pytester, "lossy", "-x")
     assert result.ret == pytest.ExitCode.TESTS_FAILED
     result.stdout.fnmatch_lines(
-        ["Chain: --via mine *", "First stage at fault: mine. It invented *", "model = fd.Model()"]
+        ["Chain: --via mine*", "First stage at fault: mine. It invented *", "model = fd.Model()"]
     )
 
 
@@ -50,13 +53,38 @@ def test_an_item_that_the_kit_cannot_exercise_fails_its_own_tests(pytester):
         """
     )
     result = run(pytester, "bare.py", "-k", "2")
-    result.assert_outcomes(failed=2, deselected=4)
+    result.assert_outcomes(failed=2, deselected=5 + KINDS)
     result.stdout.fnmatch_lines_random(["*'odd' has no `example`*", "*'mute' has no `render`*"])
 
 
 def test_an_installed_plugin_is_found_by_name(pytester):
     result = run(pytester, "pb", "--collect-only", "-q")
     result.stdout.fnmatch_lines(["fdexport-pb::pb adder, on single rows"])
+
+
+def test_another_plugin_can_be_turned_off_for_the_run(pytester):
+    result = run(pytester, "table", "--fdexport-plugin", "no:dsl", "--collect-only", "-q")
+    result.stdout.fnmatch_lines(["*transform table, in chains of 1"])
+    result.stdout.no_fnmatch_line("*allDifferent*")
+
+
+def test_an_exception_in_holds_is_shown_without_a_traceback(pytester):
+    pytester.makepyfile(
+        far="""
+        import fdexport as fd
+        from fdexport.plugin import ConstraintKind, hookimpl
+
+        class Far(fd.Constraint):
+            def holds(self, values):
+                return values[7]
+
+        kind = ConstraintKind("far", "", Far, example=lambda draw, operand: Far([operand()]))
+        fdexport_constraints = hookimpl(lambda: [kind])
+        """
+    )
+    result = run(pytester, "far.py", "-x")
+    result.stdout.fnmatch_lines(["plugin 'far' (*): Far.holds raised IndexError at *far.py:6*"])
+    result.stdout.no_fnmatch_line("*_strategies.py*")
 
 
 def test_an_unknown_plugin_is_a_usage_error(pytester):

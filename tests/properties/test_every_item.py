@@ -4,10 +4,16 @@ from itertools import product
 
 import pytest
 
-from fdexport.plugin import CardinalityEncoding, ConstraintKind, Context, Solver
+from fdexport.plugin import (
+    CardinalityEncoding,
+    ConstraintKind,
+    Context,
+    PseudoBooleanEncoding,
+    Solver,
+)
 from fdexport.testing import Route, models
 from fdexport.testing._cases import Case, Catalogue, through, with_options
-from fdexport.testing._strategies import row_models
+from fdexport.testing._rows import AS_WRITTEN, row_models, weighty_models
 
 REGISTRY = Context().registry
 CATALOGUE = Catalogue(REGISTRY)
@@ -105,3 +111,24 @@ def test_solver(solver, chain):
     length = 3 if chain and solver.name == "reference" else 1
     routes = [Route(chain, solver=solver.name)]
     check(str(routes[0]), CATALOGUE.models(length), routes, 8 if chain else 48, 1)
+
+
+@pytest.mark.parametrize(
+    "encoding",
+    REGISTRY.all(CardinalityEncoding) + REGISTRY.all(PseudoBooleanEncoding),
+    ids=lambda item: f"{item.kind}-{item.name}",
+)
+def test_encoding_of_rows_at_their_bound(encoding):
+    cases = [
+        c
+        for c in CATALOGUE.item_cases(encoding, 12)
+        if c.name.endswith(("long rows", "heavy rows"))
+    ]
+    assert cases[0].run(REGISTRY)["refused"] == 0
+    for heavy in cases[1:]:
+        assert heavy.run(REGISTRY)["undecided"] == 0
+
+
+@pytest.mark.parametrize("end", CATALOGUE.ends(), ids=str)
+def test_output_of_large_numbers(end):
+    check(str(end), weighty_models(), [end, with_options(end, AS_WRITTEN)], 16, 2)
