@@ -110,13 +110,19 @@ def _among(model: Model, points: Iterable[Point]) -> Solutions:
 
 
 def _near_misses(model: Model, seeds: list[Point], random: Random) -> Iterator[Point]:
-    """Neighbours of `seeds`: any at all, and in turn for each constraint one that breaks it."""
+    """Neighbours of `seeds`: at landmarks, anywhere, and for each constraint one that breaks it."""
     variables = model.variables
     number = {variable: at for at, variable in enumerate(variables)}
     constraints = [constraint for constraint in model.constraints if constraint.variables]
     random.shuffle(constraints)
     affordable = _EVALUATIONS // (len(constraints) + len(variables))
     count = min(max(affordable, _NEAR_MISSES.start), _NEAR_MISSES.stop)
+    wide = [at for at, variable in enumerate(variables) if variable.domain.size > NARROW]
+    random.shuffle(wide)
+    edges = ((at, value) for at in wide for value in landmarks(variables[at].domain))
+    for at, value in islice(edges, count):
+        seed = random.choice(seeds)
+        yield (*seed[:at], value, *seed[at + 1 :])
     for _ in range(count // 3):
         yield _neighbour(random.choice(seeds), random.randrange(len(variables)), variables, random)
     for constraint in islice(cycle(constraints), count - count // 3):
@@ -129,13 +135,12 @@ def _near_misses(model: Model, seeds: list[Point], random: Random) -> Iterator[P
 
 
 def _neighbour(point: Point, at: int, variables: list[Variable], random: Random) -> Point:
-    """`point` with one value moved a step, to a landmark or anywhere, or swapped with another."""
+    """`point` with one value moved a step or anywhere, or swapped with another."""
     values, other = list(point), random.randrange(len(point))
     domain = variables[at].domain
     move = random.choice([values[at] - 1, values[at] + 1, values[other], None])
     if move is None or move == values[at] or move not in domain:
-        among = random.choice([domain, landmarks(domain)])
-        move = random.randint(*random.choice(among.intervals))
+        move = random.randint(*random.choice(domain.intervals))
     elif move == values[other] and values[at] in variables[other].domain:
         values[other] = values[at]
     values[at] = move

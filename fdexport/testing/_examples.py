@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import fdexport as fd
+from fdexport._arrays import SAFE_INTEGER
 from fdexport._run.check_landmarks import NARROW
 from fdexport.testing._operands import SIGNS, Operands
 
@@ -36,9 +37,14 @@ def _mixed(o: Operands) -> list[Any]:
 
 def _extension(o: Operands) -> fd.Constraint:
     scope, starred = _mixed(o), o.one_in(2)
-    columns = [o.values(term) + ["*", "*"] * starred for term in scope]
+    columns = [_listable(o.values(term)) + ["*", "*"] * starred for term in scope]
     rows = o.some(lambda: [o.pick(column) for column in columns], 0, 7)
     return fd.table(scope, conflicts=rows) if o.one_in(2) else fd.table(scope, rows)
+
+
+def _listable(values: list[Any]) -> list[Any]:
+    """Tables and automata refuse entries from 2^62 on."""
+    return [v for v in values if isinstance(v, str) or abs(v) < SAFE_INTEGER] or [0]
 
 
 def _regular(o: Operands) -> fd.Constraint:
@@ -51,7 +57,7 @@ def _regular(o: Operands) -> fd.Constraint:
     edges = [
         (state, value, o.pick(states))
         for state in states
-        for value in values[:6]
+        for value in _listable(values)[:6]
         for _ in range(o.pick((1, 1, 1, 0, 2)))
     ]
     return fd.regular(terms, edges, start=0, final=o.subset(states, 1, 2))
@@ -66,7 +72,7 @@ def _pattern(o: Operands, values: list[Any]) -> str:
 
 def _mdd(o: Operands) -> fd.Constraint:
     terms, values = o.comparable(o.integer(1, 3))
-    edges, layer = [], ["n0_0"]
+    edges, layer, values = [], ["n0_0"], _listable(values)
     for depth in range(1, len(terms) + 1):
         below = [f"n{depth}_{n}" for n in range(1 if depth == len(terms) else 2)]
         leaving = [(node, v, o.pick(below)) for node in layer for v in o.subset(values, 2, 4)]

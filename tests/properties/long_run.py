@@ -8,6 +8,7 @@ import random
 import sys
 import time
 from collections import Counter
+from unittest.mock import patch
 
 import fdexport as fd
 from fdexport.plugin import BinaryModel, Context, InputFormat, Solver, Transform
@@ -26,6 +27,14 @@ LENGTHS = [1] * 16 + [2] * 3 + [3]
 # Variables and values: the usual size, few wide domains, and long scopes.
 SHAPES = [(4, 4), (2, 14), (4, 4), (3, 7), (4, 4), (7, 2), (5, 3)]
 ROUND = 40
+WIDE_SHAPES = [(3, 300), (3, 2**20), (3, 2**64), (2, 5000)]
+# A check of a wide model spends most of its time on searches that are bound to give up.
+BRIEF_CHECKS = {
+    "fdexport._run.check_points._MOST_WORK": 15_000,
+    "fdexport._run.check_points._MOST_SOLUTIONS": 60,
+    "fdexport._run.check_points._NEAR_MISSES": range(40, 80),
+    "fdexport._run.check_oracle._MOST_CONFLICTS": 3000,
+}
 
 
 def random_route(rng, length):
@@ -47,21 +56,33 @@ def random_route(rng, length):
     return Route(via, to, source, options=options)
 
 
+def wide_route(rng):
+    """The default chain, since the others list values. Bits are at times forced."""
+    options = rng.choice([{}, {"bvsco.narrow": False}, {"bvsco.integers": "bits"}])
+    return Route(to=rng.choice(["cnf", "wcnf", "opb", "lp"]), options=options)
+
+
 def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--models", type=int, default=20_000)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--wide", action="store_true", help="domains up to 2^64, by samples")
     given = parser.parse_args(arguments)
+    for name, value in BRIEF_CHECKS.items() if given.wide else ():
+        patch(name, value).start()
+    shapes, lengths = (WIDE_SHAPES, [1]) if given.wide else (SHAPES, LENGTHS)
     tally, differences = Counter(), 0
     for number, start in enumerate(range(0, given.models, ROUND)):
-        seed, length = f"{given.seed} {number}", LENGTHS[number % len(LENGTHS)]
+        seed, length = f"{given.seed} {number}", lengths[number % len(lengths)]
         rng = random.Random(seed)
-        variables, values = SHAPES[number % len(SHAPES)]
+        variables, values = shapes[number % len(shapes)]
         strategy = models(max_variables=variables, max_values=values)
         try:
             tally += assert_equivalent_for_all(
                 strategy if length == 1 else CATALOGUE.models(length),
-                lambda model, rng=rng, length=length: [random_route(rng, length)],
+                lambda model, rng=rng, length=length: [
+                    wide_route(rng) if given.wide else random_route(rng, length)
+                ],
                 examples=min(ROUND, given.models - start),
                 seed=seed,
             )
