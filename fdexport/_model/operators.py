@@ -91,7 +91,8 @@ def as_comparable(nested: Any) -> tuple[Term, ...]:
     if model is None:
         return tuple(map(as_term, items))
     for item in items:
-        if isinstance(item, Term) and item.symbols is None and not getattr(item, "named", False):
+        is_name = type(item) is Constant and item.named
+        if isinstance(item, Term) and item.symbols is None and not is_name:
             raise InputError(
                 f"{model!r:.60} takes names but {item!r:.60} takes integers",
                 "Compare names with names.",

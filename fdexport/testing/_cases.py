@@ -41,6 +41,7 @@ class Case:
     """How many routes a model takes at least."""
     may_refuse: bool = False
     """Whether it is fair to refuse all these models."""
+    why_idle = "it refused all these models"
 
     @property
     def solver(self) -> str | None:

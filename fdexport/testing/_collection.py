@@ -69,8 +69,8 @@ class _Test(pytest.Item):
             if remedy:
                 pytest.skip(f"{solver.name} is not installed. {remedy}")
         tally = self._case.run(self._registry, self.config.getoption("fdexport_seed"))
-        if tally["models"] and not tally["ok"]:
-            pytest.skip("it refused all these models")
+        if not tally["ok"]:
+            pytest.skip(self._case.why_idle)
 
     def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
         if isinstance(excinfo.value, AssertionError | fd.Error):

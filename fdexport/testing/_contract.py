@@ -27,6 +27,7 @@ class Contract:
     strategy: st.SearchStrategy[fd.Model]
     examples: int
     solver = None
+    why_idle = "it has no constraint class of its own"
 
     def run(self, registry: Registry, seed: int = 0) -> Counter[str]:
         __tracebackhide__ = True
