@@ -19,6 +19,8 @@ Point = tuple[int, ...]
 
 _MOST_NODES = 3000
 _MOST_CONFLICTS = 200_000
+# For all questions about one form, besides what it takes to set each variable once for each.
+_MOST_PROPAGATIONS = 300_000_000
 
 
 class UndecidedError(Exception):
@@ -53,6 +55,7 @@ class BinaryOracle:
         self._add = self._solver.add_clause
         self._true = self._top = binary.size + 1
         self._add([self._true])
+        self._allowed = _MOST_PROPAGATIONS
         self._pins: dict[tuple[int, int], list[int]] = {}
         ranked = binary.objective.literals if binary.objective else binary.projection
         self._telling = np.union1d(np.arange(1, counted + 1), [*binary.projection, *abs(ranked)])
@@ -87,7 +90,11 @@ class BinaryOracle:
 
     def solve(self, assumed: Sequence[int] = ()) -> np.ndarray | None:
         """An assignment in which the rows and these literals hold, if there is one."""
+        self._allowed += self._top
+        if (left := self._allowed - self._solver.accum_stats()["propagations"]) <= 0:
+            raise UndecidedError
         self._solver.conf_budget(_MOST_CONFLICTS)
+        self._solver.prop_budget(left)
         # Expecting an interrupt keeps PySAT from taking over Ctrl-C.
         outcome = self._solver.solve_limited(assumed, expect_interrupt=True)
         if outcome is None:

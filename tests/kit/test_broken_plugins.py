@@ -162,8 +162,9 @@ def large_model():
     return model
 
 
-def test_a_stage_that_is_too_hard_to_solve_is_no_pass(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("fdexport._run.check_oracle._MOST_CONFLICTS", 1)
+@pytest.mark.parametrize("budget", ["_MOST_CONFLICTS", "_MOST_PROPAGATIONS"])
+def test_a_stage_that_is_too_hard_to_solve_is_no_pass(budget, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(f"fdexport._run.check_oracle.{budget}", 1)
     path = tmp_path / "pigeons.py"
     path.write_text(
         "import fdexport as fd\nmodel = fd.Model()\n"

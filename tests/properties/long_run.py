@@ -34,6 +34,7 @@ BRIEF_CHECKS = {
     "fdexport._run.check_points._MOST_SOLUTIONS": 60,
     "fdexport._run.check_points._NEAR_MISSES": range(40, 80),
     "fdexport._run.check_oracle._MOST_CONFLICTS": 3000,
+    "fdexport._run.check_oracle._MOST_PROPAGATIONS": 5_000_000,
 }
 
 
@@ -89,7 +90,7 @@ def main(arguments=None):
         except Mismatch as mismatch:
             differences += 1
             print(f"\nSeed {given.seed}, round {number}:\n{mismatch}", flush=True)
-        if number % 25 == 24:
+        if given.wide or number % 25 == 24:
             print(f"{tally['models']} models so far", flush=True)
     print(
         f"{tally['models']} models in {time.process_time():.0f} s of CPU: {tally['ok']} equal, "
