@@ -13,6 +13,7 @@ from unittest.mock import patch
 import fdexport as fd
 from fdexport.plugin import BinaryModel, Context, InputFormat, Solver, Transform
 from fdexport.testing import Mismatch, Route, assert_equivalent_for_all, models
+from fdexport.testing._assertions import UntestedError
 from fdexport.testing._cases import Catalogue
 
 REGISTRY = Context().registry
@@ -87,6 +88,8 @@ def main(arguments=None):
                 examples=min(ROUND, given.models - start),
                 seed=seed,
             )
+        except UntestedError as error:
+            tally += error.tally  # A round is too few to judge by; the whole run is judged below.
         except Mismatch as mismatch:
             differences += 1
             print(f"\nSeed {given.seed}, round {number}:\n{mismatch}", flush=True)
@@ -96,7 +99,7 @@ def main(arguments=None):
         f"{tally['models']} models in {time.process_time():.0f} s of CPU: {tally['ok']} equal, "
         f"{tally['refused']} refused, {tally['undecided']} undecided. Differences: {differences}."
     )
-    return int(differences > 0)
+    return int(differences > 0 or tally["ok"] < 0.8 * tally["models"])
 
 
 if __name__ == "__main__":
