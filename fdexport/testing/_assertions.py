@@ -29,10 +29,10 @@ class Mismatch(AssertionError):  # noqa: N818
 
     def __init__(self, model: fd.Model, report: Report, plugins: Iterable[object] = ()) -> None:
         try:
-            shown = reproducer(model, report.route, plugins)
+            self._source = reproducer(model, report.route, plugins)
         except fd.LimitError:
-            shown = repr(model)
-        super().__init__(f"{report}\n\nThe model:\n\n{shown}")
+            self._source = repr(model)
+        super().__init__(f"{report}\n\nThe model:\n\n{self._source}")
         self.model, self.report = model, report
         self.__cause__ = report.error
 
@@ -172,8 +172,6 @@ def _smallest(
 
     with suppress(Mismatch, _Enough):
         _run(strategy, replay, batch, [hypothesis.Phase.generate, hypothesis.Phase.shrink])
-    failures[:] = [
-        min(failures, key=lambda mismatch: len(str(mismatch).partition("The model:")[2]))
-    ]
+    failures[:] = [min(failures, key=lambda mismatch: len(mismatch._source))]
     shrunk(failures[0].model, fails)
     return failures[-1]

@@ -6,8 +6,7 @@ from typing import Any
 
 import fdexport as fd
 from fdexport._arrays import SAFE_INTEGER
-from fdexport._run.check_landmarks import NARROW
-from fdexport.testing._operands import SIGNS, Operands
+from fdexport.testing._operands import SIGNS, Operands, is_wide
 
 _ORDERS = ("<=", "<", ">=", ">")
 
@@ -50,7 +49,7 @@ def _listable(values: list[Any]) -> list[Any]:
 def _regular(o: Operands) -> fd.Constraint:
     terms, values = o.comparable()
     if terms and o.one_in(3):
-        if any(isinstance(term, fd.Term) and term.domain.size > NARROW for term in terms):
+        if any(map(is_wide, terms)):
             terms, values = o.few_valued(terms), [0, 1, 2]
         return fd.regular(terms, " ".join(o.some(lambda: _pattern(o, values), 1, 3)))
     states = range(o.integer(2, 3))

@@ -29,6 +29,11 @@ def _integers(low: int, high: int) -> st.SearchStrategy[int]:
     return st.integers(low, high)
 
 
+def is_wide(operand: Any) -> bool:
+    """Whether it is a term with too many values to list."""
+    return isinstance(operand, fd.Term) and operand.domain.size > NARROW
+
+
 class Operands:
     """Random parts over the variables of one model. The first choice is always the simplest.
 
@@ -81,7 +86,7 @@ class Operands:
 
     def candidates(self, variable: fd.Variable) -> list[int]:
         """The values round which constraints are built: all, or a few of a wide domain."""
-        if variable.domain.size <= NARROW:
+        if not is_wide(variable):
             return list(variable.domain)
         if variable not in self._planted:
             self._planted[variable] = sorted(self.subset(list(landmarks(variable.domain)), 3, 5))
@@ -94,7 +99,7 @@ class Operands:
             return self.integer(-1, 3)
         if sort == 9:
             term = self.term(1)
-            if term.domain.size <= NARROW or any(v.domain.size > NARROW for v in term.variables):
+            if not is_wide(term) or any(map(is_wide, term.variables)):
                 return term
         return self.variable()
 
@@ -103,7 +108,7 @@ class Operands:
 
     def few_valued(self, terms: list[Any]) -> list[Any]:
         """The terms with the wide ones cut down, for a constraint that lists their values."""
-        return [t % 7 if isinstance(t, fd.Term) and t.domain.size > NARROW else t for t in terms]
+        return [term % 7 if is_wide(term) else term for term in terms]
 
     def amounts(self, count: int, low: int = 0) -> list[Any]:
         """Lengths, heights and the like: mostly constants."""
@@ -138,7 +143,7 @@ class Operands:
         if type(term) is fd.Variable:
             values = list(self.candidates(term))
         else:
-            values = [self.reached(term)] if term.domain.size > NARROW else list(term.domain)
+            values = [self.reached(term)] if is_wide(term) else list(term.domain)
         return [*values, values[-1] + 1] if self.one_in(6) else values
 
     def reached(self, term: fd.Term) -> int:

@@ -37,9 +37,8 @@ def reproducer(model: fd.Model, route: Route, plugins: Iterable[object]) -> str:
     parts = {f.name: getattr(route, f.name) for f in fields(route)}
     parts["via"], parts["options"] = tuple(route.via), dict(route.options)
     given = [f"{name}={part!r}" for name, part in parts.items() if part != getattr(plain, name)]
-    call = (
-        f"assert_equivalent(model, Route({', '.join(given)}){f', plugins={names}' * bool(names)})"
-    )
+    loaded = f", plugins={names}" if names else ""
+    call = f"assert_equivalent(model, Route({', '.join(given)}){loaded})"
     if len(names) < len(plugins):
         call += "  # Add the plugins that were passed as objects."
     lines += ["", 'if __name__ == "__main__":']
