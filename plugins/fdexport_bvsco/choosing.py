@@ -14,7 +14,15 @@ from fdexport.plugin import ConstraintEncoding, Context, Encoder, LinearConstrai
 Sizes = Callable[[str], int | None]
 
 # How many times the clauses of its rivals an encoding may take. In the order of preference.
-_RELATIONS = {"states": 1, "tuples": 0.5, "supports": 0.01, "conflicts": 0.01, "flow": 0.01}
+# One that is worth nothing is taken only by a rule, since even its size takes time to find.
+_RELATIONS = {
+    "states": 1,
+    "tuples": 0.5,
+    "supports": 0.01,
+    "conflicts": 0.01,
+    "flow": 0.01,
+    "primes": 0,
+}
 _WORTH: dict[str, dict[str, float]] = {
     "allDifferent": {"values": 4, "pairs": 1},
     "cardinality": {"counts": 1},
@@ -49,6 +57,8 @@ _FEW_VALUES = 128
 _MOST_SELECTED = 500_000
 # Conflict clauses need no helper variable, so this many always win.
 _FEW_CONFLICTS = 32
+# Over Booleans, clauses with no helper propagate fully and give shorter proofs than states.
+_PRIMES_PREMIUM = 2
 
 
 class Chooser:
@@ -107,6 +117,8 @@ class Chooser:
             first, second = (variable.domain.size for variable in constraint.variables)
             few = min(2 * values, first * second - values // 2)
             yield "conflicts" if _within(size("conflicts"), few) else "supports"
+        elif self._style != "mip" and _suits_primes(constraint, size):
+            yield "primes"
         listed = type(constraint) is n.Table and not constraint.supports
         if listed or _within(size("conflicts"), max(_FEW_CONFLICTS, (size("states") or 0) // 3)):
             yield "conflicts"
@@ -159,6 +171,13 @@ def _for_cumulative(constraint: n.Cumulative, size: Sizes) -> Iterator[str]:
         yield _smallest(costs, costs.get, _WORTH["cumulative"]) or "time"
 
 
+def _suits_primes(constraint: n.Table | n.Regular | n.Mdd, size: Sizes) -> bool:
+    if sum(variable.domain.size > 2 for variable in constraint.variables) > 1:
+        return False
+    primes = size("primes")
+    return primes is not None and primes <= _PRIMES_PREMIUM * (size("states") or 0)
+
+
 def _suits_values(linear: LinearConstraint) -> bool:
     integers = [integer for _, integer in linear.terms]
     if linear.relation == "ne" or all(integer.has_values for integer in integers):
@@ -168,7 +187,7 @@ def _suits_values(linear: LinearConstraint) -> bool:
 
 
 def _smallest(names: Collection[str], size: Sizes, worth: Mapping[str, float]) -> str | None:
-    sizes = ((name, size(name)) for name in names)
+    sizes = ((name, size(name)) for name in names if worth.get(name, 1))
     costs = {name: own / worth.get(name, 1) for name, own in sizes if own is not None}
     return min(costs, key=costs.__getitem__, default=None)
 

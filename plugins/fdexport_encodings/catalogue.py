@@ -144,6 +144,12 @@ ENCODINGS = [
         _RELATIONS,
         f"{_DIAGRAM}, and at most {limits.MOST_CONFLICTS:,} forbidden tuples",
     ),
+    *_declared(
+        "relation.primes",
+        "A clause against each least forbidden set of values.",
+        _RELATIONS,
+        f"{_DIAGRAM}, and at most {limits.MOST_PARTIAL_TUPLES:,} tuples with or without gaps",
+    ),
     *_declared("relation.flow", "A unit of flow through the diagram.", _RELATIONS, _DIAGRAM),
     *_declared(
         "relation.tuples",
