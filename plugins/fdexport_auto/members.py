@@ -4,17 +4,19 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 from importlib.util import find_spec
 
 import fdexport as fd
 from fdexport.plugin import Context, Solver, suggest
-from fdexport_auto.crew import Member
+from fdexport_auto.crew import Member, Phase
 from fdexport_auto.descent.encoding import Encoded, Presolved
+from fdexport_auto.descent.kissat import KISSAT, afresh
 from fdexport_auto.descent.on_clauses import OnClauses
 from fdexport_auto.descent.on_rows import OnRows
 from fdexport_auto.descent.standing import Standing
-from fdexport_auto.descent.turns import MEMBERS, descend
+from fdexport_auto.descent.turns import MEMBERS, Role, descend
 from fdexport_auto.guests import as_guest
 from fdexport_auto.inviting import Makeup, is_mostly_sums, literals_in
 from fdexport_auto.news import News, Noticeboard
@@ -28,6 +30,12 @@ _ENGINE_TRIAL_SECONDS, _GUEST_TRIAL_SECONDS = 0.45, 0.8
 """What a member that does not lead gets to show its worth, besides the time to encode the model."""
 _ENGINE_WAIT, _GUEST_WAIT, _SHORT_WAIT = 4, 5, 0.5
 """On one core, the head starts that they wait for each second of trial, so that it costs little."""
+_ENGINE_LONG_SHOT, _GUEST_LONG_SHOT = 0.25, 0.08
+"""Where the formula is mostly clauses a trial seldom pays, so it is spread over a longer time."""
+_FIRST_HEAD_STARTS = 1.5
+"""For which CaDiCaL looks for a first solution before Kissat does."""
+_LITERALS_PER_HEAD_START = 600_000
+"""It gets longer for many, since they take time to load."""
 _TOO_LARGE = (fd.LimitError, MemoryError)
 
 
@@ -55,17 +63,20 @@ class Cast:
 
     def workers(self, taking_turns: bool) -> list[Member]:
         """Those of `descent`, the leading one first. Unless `taking_turns`, one for each core."""
-        clasp = Member(CLASP, partial(self._descend, self._on_rows, self._names, 0))
+        clasp = Member(CLASP, partial(self._descend, self._on_rows, Role(self._names), 0))
         cores = self._context.jobs if hasattr(os, "fork") else 1
+        can_relieve = KISSAT in self._engines and taking_turns
+        if self._engines == [KISSAT]:
+            return [self._kissat()]
         if CADICAL not in self._engines:
-            return [clasp]
+            return [clasp, self._relief([clasp], 0)] if can_relieve else [clasp]
         if self._makeup is not None and self._makeup.suits_clasp:
             copies = self._on_cadical(self._clauses, self._makeup.as_clauses, cores - 1)
             for member in copies:
                 member.delay = self._head_start / 2
             if cores == 1:
                 self._put_on_trial(copies[0], _ENGINE_TRIAL_SECONDS, _ENGINE_WAIT, taking_turns)
-                copies[0].leads_to_first = True
+                copies[0].leads = Phase.UNSOLVED
             return [clasp, *copies]
         started = time.monotonic()
         try:
@@ -76,10 +87,15 @@ class Cast:
             cause = Member(CADICAL, partial(_fail, failure), delay=float("inf"))
             return [clasp, cause] if CLASP in self._engines else [cause]
         self._encoding_seconds = time.monotonic() - started
-        members = self._on_cadical(self._clauses, literals_in(clauses), cores)
+        literals = literals_in(clauses)
+        relieved = can_relieve and literals * (_copies(literals, cores) + 1) <= _MOST_LITERALS
+        members = self._on_cadical(self._clauses, literals, cores, relieved)
+        if relieved:
+            members.append(self._relief(members, literals))
         worthwhile = self._makeup.may_suit_clasp if self._makeup else is_mostly_sums(clauses)
         if CLASP in self._engines and worthwhile:
             self._put_on_trial(clasp, _ENGINE_TRIAL_SECONDS, _ENGINE_WAIT, taking_turns)
+            clasp.trial_share = _ENGINE_LONG_SHOT
             members.append(clasp)
         return members
 
@@ -100,6 +116,8 @@ class Cast:
         wait = _SHORT_WAIT if asked_for or (makeup and makeup.is_linear) else _GUEST_WAIT
         for member in members:
             self._put_on_trial(member, _GUEST_TRIAL_SECONDS, wait, at_all=True)
+            if wait == _GUEST_WAIT and not (makeup and makeup.suits_clasp):
+                member.trial_share = _GUEST_LONG_SHOT
         return members
 
     @property
@@ -113,24 +131,26 @@ class Cast:
 
     def _put_on_trial(self, member: Member, seconds: float, wait: float, at_all: bool) -> None:
         """If not `at_all`, it runs only once the others have failed."""
-        member.leads, member.trial = False, seconds + self._encoding_seconds
+        member.leads, member.trial = Phase.NONE, seconds + self._encoding_seconds
         member.delay = wait * self._head_start * member.trial / self._context.jobs
         if not at_all:
             member.delay = float("inf")
 
     def _on_cadical(
-        self, clauses: Callable[[], Encoded], literals: int, cores: int
+        self, clauses: Callable[[], Encoded], literals: int, cores: int, relieved: bool = False
     ) -> list[Member]:
         """With several cores, the second worker proves, and the others improve the solution."""
-        count = max(min(cores, _MOST_WORKERS, _MOST_LITERALS // (literals + 1)), 1)
-        improving = [name for name in self._names if name != "cores"]
-        proving = [name for name in self._names if name != "neighbourhoods"]
-        roles = [self._names] if count == 1 else [improving, proving, *[improving] * (count - 2)]
+        count = _copies(literals, cores)
+        improving = Role([name for name in self._names if name != "cores"], proves=False)
+        proving = Role([name for name in self._names if name != "neighbourhoods"])
+        roles = [improving, proving, *[improving] * (count - 2)]
+        if count == 1:
+            roles = [Role(self._names, proves=not relieved)]
 
-        def on_clauses(role: list[str], number: int, seed: int) -> Standing:
-            guided = "neighbourhoods" in role or "cores" not in role
-            # With no objective there are no roles, and every other worker is steady for variety.
-            steady = count > 1 and (number != 1 if role else number % 2 == 1)
+        def on_clauses(role: Role, number: int, seed: int) -> Standing:
+            guided = "neighbourhoods" in role.members or "cores" not in role.members
+            # With no objective there are no members, and every other worker is steady for variety.
+            steady = count > 1 and (number != 1 if role.members else number % 2 == 1)
             return OnClauses(clauses(), self._context, seed, guided, steady)
 
         return [
@@ -142,15 +162,26 @@ class Cast:
             for number, role in enumerate(roles)
         ]
 
+    def _kissat(self) -> Member:
+        return Member(KISSAT, partial(afresh, self._presolved, self._board, self._context))
+
+    def _relief(self, workers: list[Member], literals: int) -> Member:
+        """Kissat, in the place of a worker that gets nowhere, unless another works on a proof."""
+        wait = self._head_start * (_FIRST_HEAD_STARTS + literals / _LITERALS_PER_HEAD_START)
+        leads = Phase.UNSOLVED | Phase.STALLED if len(workers) == 1 else Phase.UNSOLVED
+        return replace(self._kissat(), delay=wait, leads=leads, relieves=workers[-1])
+
     def _on_rows(self, seed: int) -> Standing:
         assert self._scratch is not None
         return OnRows(self._rows(), self._context, seed, self._scratch)
 
-    def _descend(
-        self, load: Callable[[int], Standing], names: Sequence[str], number: int
-    ) -> Iterator[News]:
+    def _descend(self, load: Callable[[int], Standing], role: Role, number: int) -> Iterator[News]:
         seed = self._context.seed * _SEEDS_PER_RUN + number
-        return descend(load(seed), names, self._context.hint, seed, self._board.better_than)
+        return descend(load(seed), role, self._context.hint, seed, self._board.better_than)
+
+
+def _copies(literals: int, cores: int) -> int:
+    return max(min(cores, _MOST_WORKERS, _MOST_LITERALS // (literals + 1)), 1)
 
 
 def _searches(context: Context) -> list[str]:
@@ -161,12 +192,15 @@ def _searches(context: Context) -> list[str]:
 
 
 def _engines(searches: list[str], scratch: str | None, context: Context) -> list[str]:
-    """Those that the option names, with CaDiCaL in the place of a clasp that cannot work."""
-    engines = _chosen("descent.engines", (CADICAL, CLASP), context)
+    """Those that the option names, with CaDiCaL in the place of one that cannot work."""
+    engines = _chosen("descent.engines", (CADICAL, CLASP, KISSAT), context)
     if not engines:
-        raise fd.InputError("descent.engines is empty", f"Name {CADICAL}, {CLASP} or both.")
+        remedy = f"Name one or more of {CADICAL}, {CLASP} and {KISSAT}."
+        raise fd.InputError("descent.engines is empty", remedy)
     clasp_proves = not searches or "above" in searches
-    return engines if clasp_proves and scratch and find_spec("clingo") else [CADICAL]
+    if not (clasp_proves and scratch and find_spec("clingo")):
+        engines = [CADICAL if name == CLASP else name for name in engines]
+    return [name for name in engines if name != KISSAT or hasattr(os, "fork")] or [CADICAL]
 
 
 def _chosen(option: str, known: Sequence[str], context: Context) -> list[str]:

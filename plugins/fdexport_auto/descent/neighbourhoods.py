@@ -22,7 +22,9 @@ _FEWEST_VARIABLES = 5
 _FIRST_SHARE = 0.15
 _GROWTH = 1.25
 _MOST_WIDENINGS = 3
-_TURNS = 0.15
+_BUDGETS = (0.03, 0.12)
+"""In turns. Many quick searches suit some models, and only larger neighbourhoods help on others."""
+_BONUS, _MEMORY_TURNS = 2.0, 4
 _NEIGHBOURS_PER_CONSTRAINT = 12
 _IDLE_SCORE = 0.1
 
@@ -37,6 +39,18 @@ class _Way:
     choose: Callable[[list[int], int], list[int]]
     share: float = _FIRST_SHARE
     score: float = 0.5
+
+
+@dataclass
+class _Budget:
+    turns: float
+    ways: list[_Way]
+    clock: float = 0.0
+    """Its effort so far, of which less counts while it pays."""
+    gain: float = 0.0
+    """By how much it has lowered the cost lately."""
+    effort: float = 0.0
+    """What that took."""
 
 
 def in_neighbourhoods(standing: Standing, seed: int) -> Iterator[None]:
@@ -72,21 +86,37 @@ class _Neighbourhoods:
             if len(precedences.ordered) >= _FEWEST_VARIABLES:
                 pools.append((precedences, precedences.ordered))
         rules = self._at_random, self._along_constraints, self._in_a_row, self._by_value
-        self._ways = [_Way(keeping, pool, rule) for keeping, pool in pools for rule in rules]
+        self._budgets = [
+            _Budget(turns, [_Way(keeping, pool, rule) for keeping, pool in pools for rule in rules])
+            for turns in (_BUDGETS if pools else ())
+        ]
 
     def steps(self) -> Iterator[None]:
-        while self._ways:
-            scores = [way.score + _IDLE_SCORE for way in self._ways]
-            way = self._random.choices(self._ways, scores)[0]
-            outcome = self._search(way)
-            way.score = 0.7 * way.score + 0.3 * bool(outcome)
-            if outcome is None:
-                way.share = max(way.share / _GROWTH, 1 / len(way.pool))
-            elif not outcome:
-                way.share = min(way.share * _GROWTH, 0.9)
+        standing, engine = self._standing, self._standing.engine
+        while self._budgets:
+            budget = min(self._budgets, key=lambda budget: budget.clock)
+            best, effort = standing.best, engine.effort
+            self._step(budget)
+            spent = engine.effort - effort
+            fading = 0.5 ** (spent / (_MEMORY_TURNS * engine.turn))
+            budget.gain = fading * budget.gain + min(best - standing.best, 2**62)
+            budget.effort = fading * budget.effort + spent
+            fastest = max(other.gain / (other.effort + 1) for other in self._budgets)
+            pays = budget.gain / (budget.effort + 1) >= fastest > 0
+            budget.clock += spent / (1 + _BONUS * pays)
             yield
 
-    def _search(self, way: _Way) -> bool | None:
+    def _step(self, budget: _Budget) -> None:
+        scores = [way.score + _IDLE_SCORE for way in budget.ways]
+        way = self._random.choices(budget.ways, scores)[0]
+        outcome = self._search(way, budget.turns)
+        way.score = 0.7 * way.score + 0.3 * bool(outcome)
+        if outcome is None:
+            way.share = max(way.share / _GROWTH, 1 / len(way.pool))
+        elif not outcome:
+            way.share = min(way.share * _GROWTH, 0.9)
+
+    def _search(self, way: _Way, turns: float) -> bool | None:
         literals, owners = self._read_best(way.keeping)
         size = max(round(way.share * len(way.pool)), 2)
         kept = np.zeros(len(self._variables), dtype=bool)
@@ -94,7 +124,7 @@ class _Neighbourhoods:
         kept[way.choose(way.pool, size)] = False
         for _ in range(_MOST_WIDENINGS):
             assumed = kept[owners].all(axis=1)
-            outcome = self._standing.solve(literals[assumed].tolist(), _TURNS)
+            outcome = self._standing.solve(literals[assumed].tolist(), turns)
             if outcome is not False or not self._standing.gap:
                 return outcome
             # No better solution keeps all of the core, so only freeing some of that can help.

@@ -1,7 +1,7 @@
 """The search on clauses, where literals limit the cost and the best solution guides CaDiCaL."""
 
 from collections.abc import Iterator
-from itertools import chain, repeat
+from itertools import chain, cycle, repeat
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from fdexport_auto.descent.encoding import Encoded
 from fdexport_auto.descent.standing import Standing
 
 _DIVE_TURNS, _FREE_TURNS = 1, 5
+_SEEKING_STEPS = 8
 _ORDERED_TURNS = 2
 _HOPEFUL_TURNS = 5
 """After so many with no better solution, the search is set for a proof."""
@@ -33,10 +34,17 @@ class OnClauses(Standing):
         self._dear = _dear_literals(encoded)
 
     def from_nothing(self) -> Iterator[None]:
-        """A short dive, in the model's order and low values first, then CaDiCaL's own search."""
-        for turns in chain([_DIVE_TURNS], repeat(_FREE_TURNS)):
-            self.engine.keep_order(turns == _DIVE_TURNS)
-            self.solve([], turns)
+        """A short dive, in the model's order and low values first, then CaDiCaL's own search.
+
+        That is set for a solution at first, and later for a proof in every other step.
+        """
+        self.engine.keep_order(True)
+        self.solve([], _DIVE_TURNS)
+        yield
+        self.engine.keep_order(False)
+        for seeking in chain(repeat(True, _SEEKING_STEPS), cycle([False, True])):
+            self.engine.seek_solutions(seeking or self._steady)
+            self.solve([], _FREE_TURNS)
             yield
 
     def before_step(self, idle_turns: float) -> None:

@@ -10,7 +10,7 @@ from fdexport_auto.descent.clasp import Clasp
 from fdexport_auto.descent.encoding import Encoded
 from fdexport_auto.descent.standing import Standing
 
-_FEWEST_CONFLICTS = 300
+_FEWEST_CONFLICTS = 100
 
 
 class OnRows(Standing):

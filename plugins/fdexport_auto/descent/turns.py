@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 from fdexport_auto.descent.bounding import from_above, from_below
 from fdexport_auto.descent.cores import by_cores
@@ -12,7 +13,8 @@ from fdexport_auto.descent.standing import Standing
 from fdexport_auto.descent.starting import from_values
 from fdexport_auto.news import News
 
-_SHARES = {"above": 2.0, "neighbourhoods": 1.0, "cores": 0.7}
+_SHARES = {"above": 2.0, "neighbourhoods": 2.0, "cores": 0.5}
+_SHARES_WITHOUT_PROOF = _SHARES | {"neighbourhoods": 5.0}
 MEMBERS = tuple(_SHARES)
 _BONUS = 3.0
 """The further share of the member that narrows the gap fastest."""
@@ -22,8 +24,9 @@ _SLOWEST_PACE = 0.01
 _WORTH_OF_BOUNDS = 0.1
 """Beside that of a solution. A bound helps only if it goes on to meet the best."""
 _PATIENT_TURNS = 6
-_LEAST_PATIENCE = 0.4
-"""When no better solution comes, the best may be optimal, and only "above" keeps its share."""
+_LEAST_PATIENCE = 0.15
+"""When no better solution comes, the best may be optimal, and only "above" keeps its share.
+Where another process is there for the proof, "neighbourhoods" does too."""
 
 _Offered = Callable[[int], Mapping[str, int] | None]
 
@@ -39,8 +42,16 @@ class _Member:
     """The part of the gap that it has closed lately."""
 
 
+class Role(NamedTuple):
+    """What a worker is there for."""
+
+    members: Sequence[str]
+    proves: bool = True
+    """False if another process works on the proof."""
+
+
 def descend(
-    standing: Standing, names: Sequence[str], hint: Mapping[str, int], seed: int, offered: _Offered
+    standing: Standing, role: Role, hint: Mapping[str, int], seed: int, offered: _Offered
 ) -> Iterator[News]:
     """Each better solution and bound, until they meet.
 
@@ -49,7 +60,7 @@ def descend(
     encoded = standing.encoded
     declared = len(encoded.model.declared)
     best, lower = standing.best, None
-    for name in _steps(standing, names, hint, seed, offered):
+    for name in _steps(standing, role, hint, seed, offered):
         if standing.best < best and standing.assignment is not None:
             best = standing.best
             yield News(name, best, encoded.formula.decode(standing.assignment)[:declared])
@@ -61,14 +72,14 @@ def descend(
 
 
 def _steps(
-    standing: Standing, names: Sequence[str], hint: Mapping[str, int], seed: int, offered: _Offered
+    standing: Standing, role: Role, hint: Mapping[str, int], seed: int, offered: _Offered
 ) -> Iterator[str]:
     """The name of the member after each of its steps."""
     if hint:
         from_values(standing, hint)
         yield "hint"
     first = standing.from_nothing()
-    turns = _turns(standing, names, seed)
+    turns = _turns(standing, role, seed)
     while True:
         if values := offered(standing.best):
             from_values(standing, values)
@@ -92,9 +103,11 @@ def _starts(standing: Standing, seed: int) -> dict[str, Callable[[], Iterator[No
     return starts
 
 
-def _turns(standing: Standing, names: Sequence[str], seed: int) -> Iterator[str]:
+def _turns(standing: Standing, role: Role, seed: int) -> Iterator[str]:
     starts, engine = _starts(standing, seed), standing.engine
-    members = [_Member(name, starts[name]) for name in names if name in starts]
+    members = [_Member(name, starts[name]) for name in role.members if name in starts]
+    shares = _SHARES if role.proves else _SHARES_WITHOUT_PROOF
+    lasting = {"above"} if role.proves else {"above", "neighbourhoods"}
     best, improved_at = standing.best, engine.effort
     while True:
         if standing.best < best:
@@ -117,8 +130,8 @@ def _turns(standing: Standing, names: Sequence[str], seed: int) -> Iterator[str]
         # Beside a weak bound, any better solution would look like a small gain.
         member.pace += max(gain, _SLOWEST_PACE / 2 * (standing.best < best))
         fastest = max([_SLOWEST_PACE, member.pace, *(other.pace for other in members)])
-        share = _SHARES[member.name] + _BONUS * member.pace / fastest
-        if member.name != "above":
+        share = shares[member.name] + _BONUS * member.pace / fastest
+        if member.name not in lasting:
             share *= max(1 - idle_turns / _PATIENT_TURNS, _LEAST_PATIENCE)
         member.clock += spent / share
         yield member.name
