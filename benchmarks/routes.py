@@ -36,7 +36,9 @@ def solve(fdexport: str, options: list[str], bench: Bench, model: Path, limit: f
     run = bench.run(command, limit + GRACE, (0, _OUT_OF_TIME), refusal=_REFUSED)
     if not run.done:
         return run.record
-    return run.record | _checked(bench, model, run.result()) | {"seconds": run.record["wall"]}
+    result = run.result()
+    gap = {} if result.get("gap") is None else {"gap": round(result["gap"], 4)}
+    return run.record | _checked(bench, model, result) | gap | {"seconds": run.record["wall"]}
 
 
 def solve_on_two_cores(fdexport: str, bench: Bench, model: Path, limit: float) -> Record:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 from benchmarks import routes
 from benchmarks.jobs import Job, Results, Settings
@@ -29,9 +29,16 @@ SOLVERS = {
     "cadical": ["--solver", "cadical", "--drop-objective"],
     "highs": ["--solver", "highs"],
 }
+ALONE = {
+    "only-above": ["descent.engines=cadical", "descent.members=above"],
+    "only-cores": ["descent.engines=cadical", "descent.members=cores"],
+    "only-clasp": ["descent.engines=clasp"],
+    "only-kissat": ["descent.engines=kissat"],
+}
 LEFT_OUT = {
-    "no-cadical": "descent.engines=clasp",
-    "no-clasp": "descent.engines=cadical",
+    "no-cadical": "descent.engines=clasp,kissat",
+    "no-clasp": "descent.engines=cadical,kissat",
+    "no-kissat": "descent.engines=cadical,clasp",
     "no-highs": "auto.guests=",
     "no-above": "descent.members=neighbourhoods,cores",
     "no-neighbourhoods": "descent.members=above,cores",
@@ -44,7 +51,7 @@ PEERS = {
     "cpmpy-highs": partial(routes.cpmpy, "highs"),
     "ace": routes.ace,
 }
-_ANSWERING = (*SOLVERS, TWO_CORES, *(f"clasp-{kind}" for kind in FORMATS), *PEERS)
+_ANSWERING = (*SOLVERS, *ALONE, TWO_CORES, *(f"clasp-{kind}" for kind in FORMATS), *PEERS)
 _COUNTS = ("Runs", "Closed", "Answered", "Best known", "Refused", "Failed", "Wrong")
 _SYSTEMS = ("fdexport", "baseline", "peer")
 
@@ -80,6 +87,9 @@ def _instance_jobs(model: Path, known: Known, settings: Settings) -> Iterator[Jo
     for solver, options in SOLVERS.items():
         for system, fdexport in installs.items():
             yield answering((name, solver, system), partial(routes.solve, fdexport, options))
+    for route_name, options in ALONE.items():
+        flags = ["--solver", "descent", *(f"-O{option}" for option in options)]
+        yield answering((name, route_name, "fdexport"), partial(routes.solve, FDEXPORT, flags))
     for route_name, option in LEFT_OUT.items() if known.goal != "satisfy" else ():
         without = partial(routes.solve, FDEXPORT, ["-O", option])
         yield answering((name, route_name, "fdexport"), without)
@@ -169,7 +179,7 @@ def report(results: Results) -> Section:
     if totals := [record.get("together", 0) for record in by_route[TWO_CORES, "fdexport"].values()]:
         blocks.append(f"On two cores, all processes together take at most {max(totals):,} MB.")
     if left_out := _left_out(by_route, best):
-        blocks.append(table(["Models with an objective", *_COUNTS], left_out))
+        blocks.append(table(["Models with an objective", *_COUNTS, "Mean gap"], left_out))
     if exports:
         counts = ["Runs", "Exported", "Refused", "Out of time", "Out of memory", "Failed"]
         figures = ["Median s", "Slowest s", "Peak MB", "Median file MB", f"Over {LARGE_FILE_MB} MB"]
@@ -186,7 +196,14 @@ def _left_out(by_route: dict[Key, dict[str, Record]], best: dict[str, Known]) ->
         return []
     tried = set().union(*runs.values())
     default = {name: r for name, r in by_route["default", "fdexport"].items() if name in tried}
-    return [[route, *_counts(own, best)] for route, own in {"default": default, **runs}.items()]
+    rows = {"default": default, **runs}
+    return [[route, *_counts(own, best), _mean_gap(own)] for route, own in rows.items()]
+
+
+def _mean_gap(runs: dict[str, Record]) -> str:
+    """A run with no answer counts as 100%, and none counts as more."""
+    gaps = [0 if r.get("status") == "UNSAT" else min(r.get("gap", 1), 1) for r in runs.values()]
+    return f"{mean(gaps):.1%}" if gaps else ABSENT
 
 
 def _label(route: str, system: str) -> str:
