@@ -59,6 +59,8 @@ _MOST_SELECTED = 500_000
 _FEW_CONFLICTS = 32
 # Over Booleans, clauses with no helper propagate fully and give shorter proofs than states.
 _PRIMES_PREMIUM = 2
+# Finding them takes milliseconds, which pays only where few shapes recur.
+_MOST_PRIMES_SIZED = 100
 
 
 class Chooser:
@@ -70,7 +72,7 @@ class Chooser:
     def __init__(self, context: Context, widest: int, summed: int) -> None:
         self._context, self._style = context, context.target.style
         self._widest, self._summed = widest, max(summed, 1)
-        self._spent = 0
+        self._spent = self._primes_sized = 0
 
     def choose(
         self,
@@ -117,13 +119,23 @@ class Chooser:
             first, second = (variable.domain.size for variable in constraint.variables)
             few = min(2 * values, first * second - values // 2)
             yield "conflicts" if _within(size("conflicts"), few) else "supports"
-        elif self._style != "mip" and _suits_primes(constraint, size):
+        elif self._style != "mip" and self._suits_primes(constraint, size):
             yield "primes"
         listed = type(constraint) is n.Table and not constraint.supports
         if listed or _within(size("conflicts"), max(_FEW_CONFLICTS, (size("states") or 0) // 3)):
             yield "conflicts"
         if self._style == "mip":
             yield "flow"
+
+    def _suits_primes(self, constraint: n.Table | n.Regular | n.Mdd, size: Sizes) -> bool:
+        larger = sum(variable.domain.size > 2 for variable in constraint.variables)
+        if larger > 1 or self._primes_sized >= _MOST_PRIMES_SIZED:
+            return False
+        if (primes := size("primes")) is None:
+            return False
+        self._primes_sized += 1
+        rivals = (size("states"), size("tuples"))
+        return all(rival is None or primes <= _PRIMES_PREMIUM * rival for rival in rivals)
 
     def _for_sum(self, linear: LinearConstraint, size: Sizes) -> Iterator[str]:
         terms, relation = linear.terms, linear.relation
@@ -169,13 +181,6 @@ def _for_cumulative(constraint: n.Cumulative, size: Sizes) -> Iterator[str]:
             "task": by_task + len(tasks) ** 2 * per_literal,
         }
         yield _smallest(costs, costs.get, _WORTH["cumulative"]) or "time"
-
-
-def _suits_primes(constraint: n.Table | n.Regular | n.Mdd, size: Sizes) -> bool:
-    if sum(variable.domain.size > 2 for variable in constraint.variables) > 1:
-        return False
-    primes = size("primes")
-    return primes is not None and primes <= _PRIMES_PREMIUM * (size("states") or 0)
 
 
 def _suits_values(linear: LinearConstraint) -> bool:

@@ -14,5 +14,5 @@ MOST_NODES = 500
 """Of a circuit whose vertices are eliminated."""
 MOST_HEIGHTS = 256
 """Values of one task's height."""
-MOST_PARTIAL_TUPLES = 3**11
-"""Of a relation that is stated by its prime implicates: all that eleven Booleans have."""
+MOST_PARTIAL_TUPLES = 3**10
+"""Of a relation that is stated by its prime implicates: all that ten Booleans have."""
