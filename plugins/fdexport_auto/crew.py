@@ -70,15 +70,24 @@ class Crew:
         return self._together() if hasattr(os, "fork") else self._in_turn()
 
     def add(self, member: Member) -> None:
-        """Start it at once, also if it has run before."""
+        """Start one that waits."""
+        self._waiting.remove(member)
         # It goes first, to tie its life to ours before a pause.
         clocks = (other.clock for other in self._running)
         member.clock = min(clocks, default=0.0) - _POLL_SECONDS
         self._running[member] = ChildProcess(member.name, member.work)
         self._joined = True
 
-    def has(self, member: Member) -> bool:
+    def is_running(self, member: Member) -> bool:
         return member in self._running
+
+    def is_waiting(self, member: Member) -> bool:
+        return member in self._waiting
+
+    def stand_down(self, member: Member) -> None:
+        """Stop it, so that it can start anew."""
+        self.drop(member)
+        self._waiting.append(member)
 
     def drop(self, member: Member) -> None:
         if member in self._running:
@@ -139,11 +148,12 @@ class Crew:
             self._context.warn(f"The search goes on without {member.name}: {cause}")
 
     def _start_due(self, waited: float) -> None:
-        for member in self._waiting:
-            if member.delay <= waited or not self._running:
-                self._waiting.remove(member)
-                return self.add(member)
-        return None
+        """A relief waits to be added, unless nobody else is left."""
+        due = [m for m in self._waiting if m.delay <= waited and not m.relieves]
+        if not self._running:
+            due += sorted(self._waiting, key=lambda member: member.relieves is not None)
+        if due:
+            self.add(due[0])
 
     def _cores_are_in_use(self) -> bool:
         busy = sum(member in self._running for member in self._on_core)

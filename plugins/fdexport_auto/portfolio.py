@@ -34,7 +34,7 @@ class Portfolio:
         self._context, self._skipping = context, skipping
         self._sign = 0 if model.objective is None else -1 if model.objective.maximize else 1
         self._board = board
-        self._crew = Crew([member for member in members if not member.relieves], context)
+        self._crew = Crew(members, context)
         self._sharing = Sharing(members, self._crew)
         self._best: float = math.inf
         self._reached: dict[Member, float] = dict.fromkeys(members, math.inf)

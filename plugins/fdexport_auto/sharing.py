@@ -21,17 +21,16 @@ class Sharing:
 
     def __init__(self, members: Sequence[Member], crew: Crew) -> None:
         self._members, self._crew = members, crew
-        self._reserves = [member for member in members if member.relieves]
+        self._reliefs = [member for member in members if member.relieves]
         self._started = time.monotonic()
         self._stalls_at: float | None = None
         self._false_alarms = 0
 
     def note_solution(self, finder: Member) -> None:
         """It is better than any before, so a relief that did not find it asks an old question."""
-        for member in self._members:
-            if member.relieves and member is not finder and self._crew.has(member):
-                self._crew.drop(member)
-                self._reserves.append(member)
+        for member in self._reliefs:
+            if member is not finder and self._crew.is_running(member):
+                self._crew.stand_down(member)
                 self._false_alarms += self._stalls_at is not None
         now = time.monotonic()
         patience = max(_LEAST_STALL_SECONDS, _STALL_PART * (now - self._started))
@@ -47,11 +46,11 @@ class Sharing:
     def update(self) -> None:
         now = time.monotonic()
         waited, phase = now - self._started, self._phase(now)
-        for member in list(self._reserves):
-            if phase in member.leads and (phase is Phase.STALLED or waited >= member.delay):
-                self._reserves.remove(member)
+        leading = [member for member in self._reliefs if phase in member.leads]
+        for member in filter(self._crew.is_waiting, leading):
+            if phase is Phase.STALLED or waited >= member.delay:
                 self._crew.add(member)
-        relieved = [m.relieves for m in self._members if phase in m.leads and self._crew.has(m)]
+        relieved = [member.relieves for member in filter(self._crew.is_running, leading)]
         # The lead is given by what suits the first seconds, and says less as they pass.
         lagging = min(_LAGGING_SHARE + waited / _SECONDS_TO_FULL_SHARE, _MOST_LAGGING_SHARE)
         for member in self._members:

@@ -12,22 +12,31 @@ from fdexport_auto.descent.loading import add_clauses, as_assignment
 from fdexport_auto.news import News, Noticeboard
 
 KISSAT = "kissat"
+_WINS_BEFORE_LEAPING = 3
+"""Asking for much better ends a long descent soon, but near the optimum it wastes a proof."""
 
 
 def afresh(presolved: Presolved, board: Noticeboard, context: Context) -> Iterator[News]:
     """Ever better solutions than the best at its start. It cannot be interrupted, only killed."""
-    best = board.cost
+    best, wins, leap = board.cost, 0, 0
     while True:
-        formula = presolved.cheaper_than(best, context)
+        limit = None if best is None else best - leap
+        formula = presolved.cheaper_than(limit, context)
         if (assignment := _solve(formula, context)) is None:
-            break
+            if limit is not None:
+                yield News(KISSAT, limit)
+            if not leap:
+                return
+            wins = leap = 0
+            continue
         values = formula.decode(assignment)
-        best = presolved.cost(values)
-        yield News(KISSAT, best, values[: len(presolved.model.declared)])
+        cost, wins = presolved.cost(values), wins + 1
+        yield News(KISSAT, cost, values[: len(presolved.model.declared)])
         if presolved.model.objective is None:
-            break
-    if best is not None:
-        yield News(KISSAT, best)
+            return
+        if best is not None and wins >= _WINS_BEFORE_LEAPING:
+            leap = 2 * (best - cost)
+        best = cost
 
 
 def _solve(formula: BinaryModel, context: Context) -> NumberArray | None:

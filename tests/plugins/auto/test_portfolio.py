@@ -103,6 +103,28 @@ def test_kissat_bounds_a_constant_and_a_huge_objective(scale):
     assert (result.status, result.objective) == ("OPTIMUM", 5 * scale - 7)
 
 
+@needs_fork
+def test_kissat_leaps_down_a_wide_objective():
+    m, seen = fd.Model(), []
+    x, y = m.int_array("x", 2, range(100_000))
+    m.add(x + y <= 100_000)
+    m.minimize(x - y)
+    options = {"descent.engines": "kissat"}
+    result = fd.solve(m, solver="descent", options=options, on_solution=seen.append)
+    assert (result.status, result.objective) == ("OPTIMUM", -99_999)
+    assert len(seen) < 300
+    assert all(step.bound <= -99_999 for step in seen)
+
+
+@needs_fork
+def test_kissat_finishes_when_cadical_crashes(lightest, monkeypatch):
+    monkeypatch.setattr(members, "descend", lambda *_: crashing(None, None))
+    options = {"descent.engines": "cadical,kissat", "auto.guests": "", "auto.head_start": 600}
+    with pytest.warns(fd.ExportWarning, match="without cadical"):
+        result = fd.solve(cover(), jobs=1, options=options)
+    assert (result.status, result.objective) == ("OPTIMUM", lightest)
+
+
 def test_cadical_stands_in_for_kissat_without_fork(lightest, monkeypatch):
     monkeypatch.delattr(os, "fork", raising=False)
     monkeypatch.setattr(members, "afresh", None)
@@ -286,7 +308,9 @@ def test_a_guest_settles_a_model_with_no_objective(least, status, monkeypatch):
 @needs_fork
 def test_the_formula_decides_who_leads_and_who_is_tried(tmp_path):
     def cast(model):
-        cast = members.Cast(model, Context(jobs=1), Noticeboard([]), str(tmp_path))
+        context = Context()
+        context.jobs = 1
+        cast = members.Cast(model, context, Noticeboard([]), str(tmp_path))
         everyone = [*cast.workers(taking_turns=True), *cast.guests()]
         return [(member.name, member.leads) for member in everyone]
 

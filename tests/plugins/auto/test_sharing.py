@@ -9,7 +9,10 @@ from fdexport_auto.crew import Member, Phase
 
 
 class Running(list):
-    add, drop, has = list.append, list.remove, list.__contains__
+    add, stand_down, is_running = list.append, list.remove, list.__contains__
+
+    def is_waiting(self, member):
+        return member not in self
 
 
 @pytest.fixture
