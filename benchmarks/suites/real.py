@@ -33,12 +33,10 @@ ALONE = {
     "only-above": ["descent.engines=cadical", "descent.members=above"],
     "only-cores": ["descent.engines=cadical", "descent.members=cores"],
     "only-clasp": ["descent.engines=clasp"],
-    "only-kissat": ["descent.engines=kissat"],
 }
 LEFT_OUT = {
-    "no-cadical": "descent.engines=clasp,kissat",
-    "no-clasp": "descent.engines=cadical,kissat",
-    "no-kissat": "descent.engines=cadical,clasp",
+    "no-cadical": "descent.engines=clasp",
+    "no-clasp": "descent.engines=cadical",
     "no-highs": "auto.guests=",
     "no-above": "descent.members=neighbourhoods,cores",
     "no-neighbourhoods": "descent.members=above,cores",

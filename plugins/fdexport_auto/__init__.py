@@ -39,7 +39,7 @@ def fdexport_solvers() -> list[Solver]:
     ]
     descent_options = [
         Option("members", "above,neighbourhoods,cores", "Those that take turns to optimise."),
-        Option("engines", "cadical,clasp,kissat", "The solvers that they may work on."),
+        Option("engines", "cadical,clasp", "The solvers that they may work on."),
     ]
     return [
         Solver(
@@ -53,7 +53,7 @@ def fdexport_solvers() -> list[Solver]:
         ),
         Solver(
             "descent",
-            "Improves from above, in neighbourhoods and by cores, on CaDiCaL, clasp and Kissat.",
+            "Improves from above, in neighbourhoods and by cores, on a warm CaDiCaL or clasp.",
             _descend,
             takes=fd.Model,
             goals=("satisfy", "optimize"),

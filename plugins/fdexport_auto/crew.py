@@ -4,7 +4,6 @@ import os
 import time
 from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import dataclass
-from enum import Flag, auto
 from typing import Any
 
 import fdexport as fd
@@ -15,16 +14,6 @@ _TURN_SECONDS = 0.15
 _FAILURES = (fd.Error, MemoryError, RuntimeError)
 
 
-class Phase(Flag):
-    """Where the search stands."""
-
-    UNSOLVED = auto()
-    IMPROVING = auto()
-    STALLED = auto()
-    NONE = 0
-    ANY = UNSOLVED | IMPROVING | STALLED
-
-
 @dataclass(eq=False)
 class Member:
     """One process of the portfolio."""
@@ -33,10 +22,10 @@ class Member:
     work: Callable[[], Iterable[Any]]
     delay: float = 0.0
     """It starts after so many seconds, or once all before it have failed."""
-    leads: Phase = Phase.ANY
-    """When it has a full share, whatever it finds."""
-    relieves: "Member | None" = None
-    """Whose share it takes while it leads. It starts at a stall, or unsolved after its delay."""
+    leads: bool = True
+    """Whether it keeps a full share, whatever it finds."""
+    leads_to_first: bool = False
+    """Whether it does so until there is a solution."""
     trial: float = 0.0
     """The seconds on a core for which it has a share more."""
     trial_share: float = 1.0
@@ -62,32 +51,10 @@ class Crew:
         self._waiting = list(members)
         self._running: dict[Member, ChildProcess] = {}
         self._on_core: list[Member] = []
-        self._joined = False
-        """Whether a member has started during this turn."""
         self._context = context
 
     def __iter__(self) -> Generator[tuple[Member, Any] | None, None, None]:
         return self._together() if hasattr(os, "fork") else self._in_turn()
-
-    def add(self, member: Member) -> None:
-        """Start one that waits."""
-        self._waiting.remove(member)
-        # It goes first, to tie its life to ours before a pause.
-        clocks = (other.clock for other in self._running)
-        member.clock = min(clocks, default=0.0) - _POLL_SECONDS
-        self._running[member] = ChildProcess(member.name, member.work)
-        self._joined = True
-
-    def is_running(self, member: Member) -> bool:
-        return member in self._running
-
-    def is_waiting(self, member: Member) -> bool:
-        return member in self._waiting
-
-    def stand_down(self, member: Member) -> None:
-        """Stop it, so that it can start anew."""
-        self.drop(member)
-        self._waiting.append(member)
 
     def drop(self, member: Member) -> None:
         if member in self._running:
@@ -108,16 +75,13 @@ class Crew:
         try:
             while self._running or self._waiting:
                 now = time.monotonic()
-                if not self._joined:
-                    self._start_due(now - started)
-                is_over = now - turn_began >= _TURN_SECONDS
-                if self._joined or is_over or not self._cores_are_in_use():
+                joined = self._start_due(now - started)
+                if joined or now - turn_began >= _TURN_SECONDS or not self._cores_are_in_use():
                     self._next_turn(now - turn_began)
                     turn_began = now
                 ready = ChildProcess.ready([*self._running.values()], self._context, _POLL_SECONDS)
-                for member in list(self._running):
-                    # While the caller had a value, it may have dropped or restarted a member.
-                    if self._running.get(member) in ready:
+                for member in [m for m, child in self._running.items() if child in ready]:
+                    if member in self._running:
                         yield self._receive(member)
                 if not ready:
                     yield None
@@ -147,13 +111,16 @@ class Crew:
             cause = str(failure) or "it ran out of memory"
             self._context.warn(f"The search goes on without {member.name}: {cause}")
 
-    def _start_due(self, waited: float) -> None:
-        """A relief waits to be added, unless nobody else is left."""
-        due = [m for m in self._waiting if m.delay <= waited and not m.relieves]
-        if not self._running:
-            due += sorted(self._waiting, key=lambda member: member.relieves is not None)
-        if due:
-            self.add(due[0])
+    def _start_due(self, waited: float) -> bool:
+        """Start a member if one is due. It goes first, to tie its life to ours before a pause."""
+        for member in self._waiting:
+            if member.delay <= waited or not self._running:
+                self._waiting.remove(member)
+                clocks = (other.clock for other in self._running)
+                member.clock = min(clocks, default=0.0) - _POLL_SECONDS
+                self._running[member] = ChildProcess(member.name, member.work)
+                return True
+        return False
 
     def _cores_are_in_use(self) -> bool:
         busy = sum(member in self._running for member in self._on_core)
@@ -163,7 +130,6 @@ class Crew:
         for member in self._on_core:
             member.seconds += seconds
             member.clock += seconds / member.share
-        self._joined = False
         ranked = sorted(self._running, key=lambda member: member.clock)
         self._on_core = ranked[: self._context.jobs]
         # Those that stop come first, so that too many never run together.

@@ -4,15 +4,13 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache, partial
 from importlib.util import find_spec
 
 import fdexport as fd
 from fdexport.plugin import Context, Solver, suggest
-from fdexport_auto.crew import Member, Phase
+from fdexport_auto.crew import Member
 from fdexport_auto.descent.encoding import Encoded, Presolved
-from fdexport_auto.descent.kissat import KISSAT, afresh
 from fdexport_auto.descent.on_clauses import OnClauses
 from fdexport_auto.descent.on_rows import OnRows
 from fdexport_auto.descent.standing import Standing
@@ -31,11 +29,7 @@ _ENGINE_TRIAL_SECONDS, _GUEST_TRIAL_SECONDS = 0.45, 0.8
 _ENGINE_WAIT, _GUEST_WAIT, _SHORT_WAIT = 4, 5, 0.5
 """On one core, the head starts that they wait for each second of trial, so that it costs little."""
 _ENGINE_LONG_SHOT, _GUEST_LONG_SHOT = 0.25, 0.08
-"""Where the formula is mostly clauses a trial seldom pays, so it is spread over a longer time."""
-_FIRST_HEAD_STARTS = 1.5
-"""For which CaDiCaL looks for a first solution before Kissat does."""
-_LITERALS_PER_HEAD_START = 600_000
-"""It gets longer for many, since they take time to load."""
+"""Their shares where the formula is mostly clauses. A trial seldom pays, so it is spread out."""
 _TOO_LARGE = (fd.LimitError, MemoryError)
 
 
@@ -65,18 +59,15 @@ class Cast:
         """Those of `descent`, the leading one first. Unless `taking_turns`, one for each core."""
         clasp = Member(CLASP, partial(self._descend, self._on_rows, Role(self._names), 0))
         cores = self._context.jobs if hasattr(os, "fork") else 1
-        can_relieve = KISSAT in self._engines and taking_turns
-        if self._engines == [KISSAT]:
-            return [self._kissat()]
         if CADICAL not in self._engines:
-            return [clasp, self._relief([clasp], 0)] if can_relieve else [clasp]
+            return [clasp]
         if self._makeup is not None and self._makeup.suits_clasp:
             copies = self._on_cadical(self._clauses, self._makeup.as_clauses, cores - 1)
             for member in copies:
                 member.delay = self._head_start / 2
             if cores == 1:
                 self._put_on_trial(copies[0], _ENGINE_TRIAL_SECONDS, _ENGINE_WAIT, taking_turns)
-                copies[0].leads = Phase.UNSOLVED
+                copies[0].leads_to_first = True
             return [clasp, *copies]
         started = time.monotonic()
         try:
@@ -87,11 +78,7 @@ class Cast:
             cause = Member(CADICAL, partial(_fail, failure), delay=float("inf"))
             return [clasp, cause] if CLASP in self._engines else [cause]
         self._encoding_seconds = time.monotonic() - started
-        literals = literals_in(clauses)
-        relieved = can_relieve and literals * (_copies(literals, cores) + 1) <= _MOST_LITERALS
-        members = self._on_cadical(self._clauses, literals, cores, relieved)
-        if relieved:
-            members.append(self._relief(members, literals))
+        members = self._on_cadical(self._clauses, literals_in(clauses), cores)
         worthwhile = self._makeup.may_suit_clasp if self._makeup else is_mostly_sums(clauses)
         if CLASP in self._engines and worthwhile:
             self._put_on_trial(clasp, _ENGINE_TRIAL_SECONDS, _ENGINE_WAIT, taking_turns)
@@ -131,21 +118,21 @@ class Cast:
 
     def _put_on_trial(self, member: Member, seconds: float, wait: float, at_all: bool) -> None:
         """If not `at_all`, it runs only once the others have failed."""
-        member.leads, member.trial = Phase.NONE, seconds + self._encoding_seconds
+        member.leads, member.trial = False, seconds + self._encoding_seconds
         member.delay = wait * self._head_start * member.trial / self._context.jobs
         if not at_all:
             member.delay = float("inf")
 
     def _on_cadical(
-        self, clauses: Callable[[], Encoded], literals: int, cores: int, relieved: bool = False
+        self, clauses: Callable[[], Encoded], literals: int, cores: int
     ) -> list[Member]:
         """With several cores, the second worker proves, and the others improve the solution."""
-        count = _copies(literals, cores)
+        count = max(min(cores, _MOST_WORKERS, _MOST_LITERALS // (literals + 1)), 1)
         improving = Role([name for name in self._names if name != "cores"], proves=False)
         proving = Role([name for name in self._names if name != "neighbourhoods"])
         roles = [improving, proving, *[improving] * (count - 2)]
         if count == 1:
-            roles = [Role(self._names, proves=not relieved)]
+            roles = [Role(self._names)]
 
         def on_clauses(role: Role, number: int, seed: int) -> Standing:
             guided = "neighbourhoods" in role.members or "cores" not in role.members
@@ -162,15 +149,6 @@ class Cast:
             for number, role in enumerate(roles)
         ]
 
-    def _kissat(self) -> Member:
-        return Member(KISSAT, partial(afresh, self._presolved, self._board, self._context))
-
-    def _relief(self, workers: list[Member], literals: int) -> Member:
-        """Kissat, in the place of a worker that gets nowhere, unless another works on a proof."""
-        wait = self._head_start * (_FIRST_HEAD_STARTS + literals / _LITERALS_PER_HEAD_START)
-        leads = Phase.UNSOLVED | Phase.STALLED if len(workers) == 1 else Phase.UNSOLVED
-        return replace(self._kissat(), delay=wait, leads=leads, relieves=workers[-1])
-
     def _on_rows(self, seed: int) -> Standing:
         assert self._scratch is not None
         return OnRows(self._rows(), self._context, seed, self._scratch)
@@ -178,10 +156,6 @@ class Cast:
     def _descend(self, load: Callable[[int], Standing], role: Role, number: int) -> Iterator[News]:
         seed = self._context.seed * _SEEDS_PER_RUN + number
         return descend(load(seed), role, self._context.hint, seed, self._board.better_than)
-
-
-def _copies(literals: int, cores: int) -> int:
-    return max(min(cores, _MOST_WORKERS, _MOST_LITERALS // (literals + 1)), 1)
 
 
 def _searches(context: Context) -> list[str]:
@@ -192,15 +166,12 @@ def _searches(context: Context) -> list[str]:
 
 
 def _engines(searches: list[str], scratch: str | None, context: Context) -> list[str]:
-    """Those that the option names, with CaDiCaL in the place of one that cannot work."""
-    engines = _chosen("descent.engines", (CADICAL, CLASP, KISSAT), context)
+    """Those that the option names, with CaDiCaL in the place of a clasp that cannot work."""
+    engines = _chosen("descent.engines", (CADICAL, CLASP), context)
     if not engines:
-        remedy = f"Name one or more of {CADICAL}, {CLASP} and {KISSAT}."
-        raise fd.InputError("descent.engines is empty", remedy)
+        raise fd.InputError("descent.engines is empty", f"Name {CADICAL}, {CLASP} or both.")
     clasp_proves = not searches or "above" in searches
-    if not (clasp_proves and scratch and find_spec("clingo")):
-        engines = [CADICAL if name == CLASP else name for name in engines]
-    return [name for name in engines if name != KISSAT or hasattr(os, "fork")] or [CADICAL]
+    return engines if clasp_proves and scratch and find_spec("clingo") else [CADICAL]
 
 
 def _chosen(option: str, known: Sequence[str], context: Context) -> list[str]:

@@ -27,11 +27,8 @@ class Noticeboard:
         # How many solutions were posted, and the last one's cost and values.
         self._cells = np.frombuffer(mmap.mmap(-1, 8 * (len(names) + 2)), dtype=np.int64)
         self._read = 0
-        self.cost: int | None = None
-        """The exact cost of the best solution. A member sees it as it was at its own start."""
 
     def post(self, cost: int, values: list[int]) -> None:
-        self.cost = cost
         with suppress(OverflowError):
             self._cells[1:] = [cost, *values]
             self._cells[0] += 1

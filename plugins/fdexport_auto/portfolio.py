@@ -9,10 +9,14 @@ import fdexport as fd
 from fdexport.plugin import Context
 from fdexport_auto.crew import Crew, Member
 from fdexport_auto.news import News, Noticeboard
-from fdexport_auto.sharing import Sharing
 
+_RENEWAL_SECONDS = 0.6
+"""How much longer a member is on trial after it has improved on the best solution."""
 _WORTHY_GAP = 0.8
-"""A bound that leaves at most this part of the gap counts as headway."""
+"""A bound that leaves at most this part of the gap counts as much."""
+_EARLY_TRIAL_SHARE = 0.25
+"""Until there is a solution trials go slowly, since CaDiCaL is the best at finding one."""
+_LAGGING_SHARE, _MOST_LAGGING_SHARE, _SECONDS_TO_FULL_SHARE = 0.01, 0.5, 240
 _SLOW_CHECK_SECONDS = 0.01
 _CHECKS_APART = 8
 """The host checks each solution. Where that is slow, it gets one part in so many of the time."""
@@ -33,13 +37,13 @@ class Portfolio:
         """With `skipping`, solutions that come faster than they can be checked are passed over."""
         self._context, self._skipping = context, skipping
         self._sign = 0 if model.objective is None else -1 if model.objective.maximize else 1
-        self._board = board
-        self._crew = Crew(members, context)
-        self._sharing = Sharing(members, self._crew)
+        self._members, self._board = members, board
+        self._crew = Crew(self._members, context)
         self._best: float = math.inf
-        self._reached: dict[Member, float] = dict.fromkeys(members, math.inf)
+        self._reached: dict[Member, float] = dict.fromkeys(self._members, math.inf)
         self._bounds: dict[Member, float] = {}
         self._rewarded: dict[Member, float] = {}
+        self._started = time.monotonic()
         self._held: News | None = None
         self._due = 0.0
 
@@ -60,7 +64,7 @@ class Portfolio:
                     return
                 if time.monotonic() >= self._due:
                     yield from self._release()
-                self._sharing.update()
+                self._reward()
         raise fd.SolverError("no member of the portfolio is left", "Try another solver.")
 
     def _take(self, member: Member, news: News) -> Iterator[list[int]]:
@@ -74,7 +78,7 @@ class Portfolio:
             self._reached[member] = news.cost
             if news.cost < self._best:
                 self._best, self._held = news.cost, news
-                self._sharing.note_solution(member)
+                _renew(member)
                 self._board.post(news.cost, news.values)
         for wrong in [other for other, bound in self._bounds.items() if bound > self._best]:
             yield from self._release()
@@ -105,4 +109,22 @@ class Portfolio:
             self._rewarded[member] = bound
         elif best_of_all and self._best - bound < _WORTHY_GAP * (self._best - rewarded):
             self._rewarded[member] = bound
-            self._sharing.renew(member)
+            _renew(member)
+
+    def _reward(self) -> None:
+        # The lead is given by what suits the first seconds, and says less as they pass.
+        waited = time.monotonic() - self._started
+        lagging = min(_LAGGING_SHARE + waited / _SECONDS_TO_FULL_SHARE, _MOST_LAGGING_SHARE)
+        unsolved = self._best == math.inf
+        most_on_trial = _EARLY_TRIAL_SHARE if unsolved else 1.0
+        for member in self._members:
+            leads = member.leads or (member.leads_to_first and unsolved)
+            member.share = 1.0 if leads else lagging
+            if member.seconds < member.trial:
+                member.share += min(member.trial_share, most_on_trial)
+
+
+def _renew(member: Member) -> None:
+    if member.trial:
+        member.trial = max(member.trial, member.seconds + _RENEWAL_SECONDS)
+        member.trial_share = 1.0

@@ -2,11 +2,11 @@
 
 import os
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from fdexport.plugin import BinaryModel, Context, NumberArray
-from fdexport_auto.descent.loading import add_clauses, as_assignment
 
 _SHORTEST_TURN = 200_000
 _LONGEST_TURN_IN_PLACE = 1_000_000
@@ -52,7 +52,13 @@ class Cadical:
     def load(self, formula: BinaryModel) -> None:
         """Add all its clauses."""
         self.size = max(self.size, formula.size)
-        add_clauses(self._solver, formula, self._context)
+        add = self._solver.add_clause
+        for block in formula.blocks:
+            for chunk in block.chunks():
+                self._context.check_time()
+                literals, ends = chunk.literals.tolist(), np.cumsum(chunk.lengths).tolist()
+                for start, end in pairwise([0, *ends]):
+                    add(literals[start:end])
 
     def add(self, *clauses: list[int]) -> None:
         for clause in clauses:
@@ -101,7 +107,10 @@ class Cadical:
 
     def assignment(self) -> NumberArray:
         """The solution just found, on the variables of the first formula."""
-        return as_assignment(self._solver, self._reported)
+        found = np.array((self._solver.get_model() or [])[: self._reported], dtype=np.int32)
+        assignment = np.zeros(self._reported + 1, dtype=bool)
+        assignment[1 : len(found) + 1] = found > 0
+        return assignment
 
     def core(self) -> list[int]:
         """The assumptions behind the refutation just found. None at all: there is no solution."""

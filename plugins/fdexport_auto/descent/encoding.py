@@ -1,14 +1,12 @@
 """Presolves a model once for all members, and encodes it as clauses or as rows."""
 
 import copy
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import fdexport as fd
 from fdexport.plugin import (
     BinaryModel,
     Context,
-    Label,
     Linear,
     Solver,
     Target,
@@ -23,7 +21,6 @@ from fdexport_auto.descent.terms import definitions, with_named_terms
 HEAVIEST = 2**31 - 1
 """clasp counts in 32 bits."""
 _CLAUSES = "cnf", Target(bounds_objective=True, free_helpers=True)
-_ONE_QUESTION = "cnf", Target(free_helpers=True)
 _ROWS = None, Target("pb", max_weight=HEAVIEST, max_objective=HEAVIEST, free_helpers=True)
 _PRESOLVING = ("bvsco", "mip")
 
@@ -72,33 +69,13 @@ class Presolved:
         """Clauses, with sums and the objective left as pseudo-Boolean rows."""
         return self._encoded(*_ROWS)
 
-    def cheaper_than(self, cost: int | None, context: Context) -> BinaryModel:
-        """Clauses with no objective. Under the first `context`, a bound is presolved anew."""
-        labelled, objective = list(self.simpler.labelled()), self.simpler.objective
-        if objective is None or cost is None:
-            context = self.context
-        else:
-            bound = objective.term > -cost if objective.maximize else objective.term < cost
-            labelled.append((bound, Label("objective")))
-        return _formula(self.simpler.derive(labelled, None), *_ONE_QUESTION, context)
-
-    def cost(self, values: Sequence[int]) -> int:
-        """That of a solution, as any of the formulas decodes it."""
-        value = dict(zip(self._named.declared, values, strict=True))
-        return self._offset + sum(weight * value[term] for term, weight in self.terms.items())
-
     def _encoded(self, output: str | None, target: Target) -> Encoded:
-        formula = _formula(self.simpler, output, target, self.context)
+        taker = Solver("descent", "", lambda *_: iter(()), output=output, target=target)
+        formula = solver_form(self.simpler, taker, None, self.context)
+        assert isinstance(formula, BinaryModel)
         readouts = dict(zip(self._named.declared, formula.readouts.values(), strict=True))
         formula = decisions_first(replace(formula, readouts=readouts), self._decisions)
         return Encoded(self.model, formula, self._decisions, self.terms, self._offset)
-
-
-def _formula(model: fd.Model, output: str | None, target: Target, context: Context) -> BinaryModel:
-    taker = Solver("descent", "", lambda *_: iter(()), output=output, target=target)
-    formula = solver_form(model, taker, None, context)
-    assert isinstance(formula, BinaryModel)
-    return formula
 
 
 def _presolve(model: fd.Model, context: Context) -> tuple[fd.Model, Context]:

@@ -4,14 +4,13 @@ import os
 import random
 import signal
 import time
-from itertools import islice, product
+from itertools import product
 
 import pytest
 
 import fdexport as fd
 from fdexport.plugin import ChildProcess, Context, Solver, hookimpl
 from fdexport_auto import members
-from fdexport_auto.crew import Phase
 from fdexport_auto.news import Noticeboard
 
 needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="guests need fork")
@@ -80,81 +79,6 @@ def test_each_member_reaches_the_optimum_of_brute_force(seed, engine, names, mon
     assert (result.status, result.objective) == ("UNSAT" if optimum is None else "OPTIMUM", optimum)
     for step in seen:
         assert min(step.objective, step.bound) <= optimum <= max(step.objective, step.bound)
-
-
-@needs_fork
-@pytest.mark.parametrize("seed", range(12))
-def test_kissat_alone_reaches_the_optimum_of_brute_force(seed):
-    model, optimum = random_case(seed)
-    options, seen = {"descent.engines": "kissat"}, []
-    result = fd.solve(model, solver="descent", jobs=1, options=options, on_solution=seen.append)
-    assert (result.status, result.objective) == ("UNSAT" if optimum is None else "OPTIMUM", optimum)
-    assert len({step.objective for step in seen}) == len(seen)
-
-
-@needs_fork
-@pytest.mark.parametrize("scale", [0, 1, 2**70])
-def test_kissat_bounds_a_constant_and_a_huge_objective(scale):
-    m = fd.Model()
-    x = m.int_array("x", 3, range(4))
-    m.add(fd.all_different(x))
-    m.maximize(scale * (x[0] + x[1]) - 7)
-    result = fd.solve(m, solver="descent", options={"descent.engines": "kissat"})
-    assert (result.status, result.objective) == ("OPTIMUM", 5 * scale - 7)
-
-
-@needs_fork
-def test_kissat_leaps_down_a_wide_objective():
-    m, seen = fd.Model(), []
-    x, y = m.int_array("x", 2, range(100_000))
-    m.add(x + y <= 100_000)
-    m.minimize(x - y)
-    options = {"descent.engines": "kissat"}
-    result = fd.solve(m, solver="descent", options=options, on_solution=seen.append)
-    assert (result.status, result.objective) == ("OPTIMUM", -99_999)
-    assert len(seen) < 300
-    assert all(step.bound <= -99_999 for step in seen)
-
-
-@needs_fork
-def test_kissat_finishes_when_cadical_crashes(lightest, monkeypatch):
-    monkeypatch.setattr(members, "descend", lambda *_: crashing(None, None))
-    options = {"descent.engines": "cadical,kissat", "auto.guests": "", "auto.head_start": 600}
-    with pytest.warns(fd.ExportWarning, match="without cadical"):
-        result = fd.solve(cover(), jobs=1, options=options)
-    assert (result.status, result.objective) == ("OPTIMUM", lightest)
-
-
-def test_cadical_stands_in_for_kissat_without_fork(lightest, monkeypatch):
-    monkeypatch.delattr(os, "fork", raising=False)
-    monkeypatch.setattr(members, "afresh", None)
-    result = fd.solve(cover(), solver="descent", options={"descent.engines": "kissat"})
-    assert (result.status, result.objective) == ("OPTIMUM", lightest)
-
-
-@needs_fork
-@pytest.mark.parametrize("solutions", [0, 1])
-def test_kissat_finishes_what_a_stalled_worker_began(solutions, lightest, monkeypatch):
-    descend = members.descend
-
-    def stalling(*arguments):
-        yield from islice(descend(*arguments), solutions)
-        time.sleep(600)
-
-    monkeypatch.setattr(members, "descend", stalling)
-    options = {"descent.engines": "cadical,kissat", "auto.guests": ""}
-    result = fd.solve(cover(), jobs=1, options=options)
-    assert (result.status, result.objective, result.bound) == ("OPTIMUM", lightest, lightest)
-
-
-@needs_fork
-@pytest.mark.parametrize(("least", "status"), [(0, "SAT"), (23, "UNSAT")])
-def test_kissat_settles_a_model_with_no_objective(least, status, monkeypatch):
-    monkeypatch.setattr(members, "descend", lambda *_: time.sleep(600))
-    model = cover()
-    model.objective = None
-    model.add(sum(1 - x for x in model.variables) >= least)
-    assert fd.solve(model, jobs=1, options={"auto.head_start": 0}).status == status
 
 
 @pytest.mark.parametrize("names", ["cores", "neighbourhoods,above", "above,neighbourhoods,cores"])
@@ -308,26 +232,21 @@ def test_a_guest_settles_a_model_with_no_objective(least, status, monkeypatch):
 @needs_fork
 def test_the_formula_decides_who_leads_and_who_is_tried(tmp_path):
     def cast(model):
-        context = Context()
-        context.jobs = 1
-        cast = members.Cast(model, context, Noticeboard([]), str(tmp_path))
-        everyone = [*cast.workers(taking_turns=True), *cast.guests()]
-        return [(member.name, member.leads) for member in everyone]
-
-    cadical, kissat = ("cadical", Phase.ANY), ("kissat", Phase.UNSOLVED | Phase.STALLED)
+        cast = members.Cast(model, Context(), Noticeboard([]), str(tmp_path))
+        return [(m.name, m.leads) for m in [*cast.workers(taking_turns=True), *cast.guests()]]
 
     queens = fd.Model()
     q = queens.int_array("q", 12, range(12))
     queens.add(fd.all_different(q[i] + step * i for i in range(12)) for step in (-1, 0, 1))
-    assert cast(queens) == [cadical, kissat]
+    assert cast(queens) == [("cadical", True)]
     queens.minimize(q[0])
-    assert cast(queens) == [cadical, kissat]
+    assert cast(queens) == [("cadical", True)]
     draw, rows = random.Random(0), fd.Model()
     x = rows.int_array("x", 60, range(2))
     rows.add(fd.scalar([draw.randint(1, 999) for _ in x], x) <= 9000 for _ in range(12))
-    assert cast(rows) == [cadical, kissat, ("clasp", Phase.NONE)]
+    assert cast(rows) == [("cadical", True), ("clasp", False)]
     rows.maximize(fd.scalar([draw.randint(1, 999) for _ in x], x))
-    assert cast(rows) == [("clasp", Phase.ANY), ("cadical", Phase.UNSOLVED), ("highs", Phase.NONE)]
+    assert cast(rows) == [("clasp", True), ("cadical", False), ("highs", False)]
 
 
 @needs_fork
