@@ -199,7 +199,7 @@ def _left_out(by_route: dict[Key, dict[str, Record]], best: dict[str, Known]) ->
 
 
 def _mean_gap(runs: dict[str, Record]) -> str:
-    """A run with no answer counts as 100%, and none counts as more."""
+    """Each gap is capped at 100%, which is also what a run with no answer gets."""
     gaps = [0 if r.get("status") == "UNSAT" else min(r.get("gap", 1), 1) for r in runs.values()]
     return f"{mean(gaps):.1%}" if gaps else ABSENT
 

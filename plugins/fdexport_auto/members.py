@@ -100,10 +100,11 @@ class Cast:
             for name in _chosen("auto.guests", others, context)
             if able and (asked_for or may_help or self._too_large) and not solvers[name].missing()
         ]
-        wait = _SHORT_WAIT if asked_for or (makeup and makeup.is_linear) else _GUEST_WAIT
+        promising = asked_for or (makeup and makeup.is_linear)
+        wait = _SHORT_WAIT if promising else _GUEST_WAIT
         for member in members:
             self._put_on_trial(member, _GUEST_TRIAL_SECONDS, wait, at_all=True)
-            if wait == _GUEST_WAIT and not (makeup and makeup.suits_clasp):
+            if not promising and not (makeup and makeup.suits_clasp):
                 member.trial_share = _GUEST_LONG_SHOT
         return members
 

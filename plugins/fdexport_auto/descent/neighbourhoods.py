@@ -25,6 +25,8 @@ _MOST_WIDENINGS = 3
 _BUDGETS = (0.03, 0.12)
 """In turns. Many quick searches suit some models, and only larger neighbourhoods help on others."""
 _BONUS, _MEMORY_TURNS = 2.0, 4
+_LARGEST_GAIN = 2**62
+"""A cost may be too large for a float."""
 _NEIGHBOURS_PER_CONSTRAINT = 12
 _IDLE_SCORE = 0.1
 
@@ -51,6 +53,10 @@ class _Budget:
     """By how much it has lowered the cost lately."""
     effort: float = 0.0
     """What that took."""
+
+    @property
+    def pace(self) -> float:
+        return self.gain / (self.effort + 1)
 
 
 def in_neighbourhoods(standing: Standing, seed: int) -> Iterator[None]:
@@ -99,10 +105,9 @@ class _Neighbourhoods:
             self._step(budget)
             spent = engine.effort - effort
             fading = 0.5 ** (spent / (_MEMORY_TURNS * engine.turn))
-            budget.gain = fading * budget.gain + min(best - standing.best, 2**62)
+            budget.gain = fading * budget.gain + min(best - standing.best, _LARGEST_GAIN)
             budget.effort = fading * budget.effort + spent
-            fastest = max(other.gain / (other.effort + 1) for other in self._budgets)
-            pays = budget.gain / (budget.effort + 1) >= fastest > 0
+            pays = budget.pace >= max(other.pace for other in self._budgets) > 0
             budget.clock += spent / (1 + _BONUS * pays)
             yield
 
